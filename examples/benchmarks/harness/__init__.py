@@ -1,0 +1,53 @@
+"""What every benchmark script shares: options, running, counting, tables and publishing.
+
+A comparison inside a host needs only `Comparison` (see comparison.py). Any other table is:
+
+    def measure(solver, *, seed):                # Top level, and returns JSON data.
+        problem = harness.shifted("levy", 10, seed)
+        objective = harness.CountedObjective(problem.function, budget=1000)
+        with objective:                          # Ends the solver when the budget is spent.
+            solve(solver, objective, problem.bounds, seed)
+        return objective.trace()
+
+    def main(argv=None):
+        options = harness.parse(harness.make_parser(__doc__, SOLVERS), argv)
+        runs = [harness.Run(s, measure, {"seed": k}) for s in options.solvers for k in range(10)]
+        results = harness.run_all("example", runs, options)
+        harness.report("example", harness.markdown_table(header, rows), options, "benchmarks.md")
+
+Name our solvers `harness.DEFAULT` and `harness.PAPER`: the cache tells by the name which runs
+to repeat when the default search changes.
+"""
+
+from .cache import DEFAULT, PAPER
+from .cli import make_parser, parse
+from .comparison import Comparison
+from .counting import CountedObjective, RunOver, best_after, evaluations_to
+from .problems import Problem, shifted, shifted_suite
+from .publishing import report
+from .ranking import GAP_FLOOR, mean_ranks
+from .runner import Run, run_all
+from .tables import bold_best, markdown_table, write_csv
+
+__all__ = [
+    "DEFAULT",
+    "GAP_FLOOR",
+    "PAPER",
+    "Comparison",
+    "CountedObjective",
+    "Problem",
+    "Run",
+    "RunOver",
+    "best_after",
+    "bold_best",
+    "evaluations_to",
+    "make_parser",
+    "markdown_table",
+    "mean_ranks",
+    "parse",
+    "report",
+    "run_all",
+    "shifted",
+    "shifted_suite",
+    "write_csv",
+]

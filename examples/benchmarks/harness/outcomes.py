@@ -1,0 +1,81 @@
+"""The runs of several solvers on several problems, and the tables drawn from them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .counting import Trace, best_after
+from .ranking import GAP_FLOOR, floored_gaps, mean_ranks
+from .tables import NOT_RUN, bold_best, markdown_table
+
+CSV_HEADER = ("problem", "solver", "seed", "evaluations", "best_value", "gap")
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    traces: dict[tuple[str, str], list[Trace]]  # By (solver, problem), one for each seed.
+    budgets: dict[str, int]  # How far each solver was run.
+    minima: dict[str, float | None]  # By problem.
+
+    def values(self, solver: str, problem: str, budget: int) -> np.ndarray:
+        return np.array([best_after(trace, budget) for trace in self.traces[solver, problem]])
+
+    def gaps(self, solver: str, problem: str, budget: int) -> np.ndarray:
+        """To the minimum or, where that is unknown, to the best value of any run."""
+        minimum = self.minima[problem]
+        if minimum is None:
+            minimum = min(self.values(s, problem, b).min() for s, b in self.budgets.items())
+        return floored_gaps(self.values(solver, problem, budget), minimum)
+
+    def scores(self, solver: str, problem: str, budget: int) -> np.ndarray:
+        """What a reader is shown: gaps where the minimum is known, and values elsewhere."""
+        measure = self.values if self.minima[problem] is None else self.gaps
+        return measure(solver, problem, budget)
+
+    def ranks(self, budget: int, problems: Sequence[str] = ()) -> dict[str, float]:
+        """Mean ranks among the solvers that were run this far."""
+        solvers = [solver for solver, reach in self.budgets.items() if reach >= budget]
+        gaps = [[self.gaps(s, p, budget) for p in problems or self.minima] for s in solvers]
+        return dict(zip(solvers, mean_ranks(gaps), strict=True)) if solvers else {}
+
+    def rank_table(self, budgets: Sequence[int]) -> str:
+        rows = []
+        for budget in budgets:
+            ranks = self.ranks(budget)
+            rows.append([f"{budget:,}", *bold_best([ranks.get(s) for s in self.budgets], ".2f")])
+        return markdown_table(["Evaluations", *self.budgets], rows)
+
+    def median_table(self, budgets: Sequence[int]) -> str:
+        rows = []
+        for problem, minimum in self.minima.items():
+            label, spec = (f"{problem} (value)", ".5g") if minimum is None else (problem, ".3g")
+            for budget in budgets:
+                medians = [
+                    np.median(self.scores(solver, problem, budget)) if reach >= budget else None
+                    for solver, reach in self.budgets.items()
+                ]
+                title = label if budget == budgets[0] else ""
+                rows.append([title, f"{budget:,}", *bold_best(medians, spec)])
+        return markdown_table(["Problem", "Evaluations", *self.budgets], rows)
+
+    def summary(self, budgets: Sequence[int]) -> str:
+        seeds = len(next(iter(self.traces.values())))
+        capped = min(self.budgets.values()) < max(budgets)
+        return "\n\n".join(
+            [
+                f"Mean rank over {len(self.minima)} problem(s) × {seeds} seed(s). Lower is better, "
+                f"ties share a rank, and gaps under {GAP_FLOOR:g} count as equal."
+                + (f" A solver marked {NOT_RUN} was not run that far." if capped else ""),
+                self.rank_table(budgets),
+                "Median gap to the minimum, or median best value where the minimum is unknown:",
+                self.median_table(budgets),
+            ]
+        )
+
+    def csv_rows(self, budgets: Sequence[int]) -> Iterator[tuple]:
+        for solver, problem in self.traces:
+            for budget in (b for b in budgets if b <= self.budgets[solver]):
+                gaps = self.gaps(solver, problem, budget)
+                for seed, value in enumerate(self.values(solver, problem, budget)):
+                    yield problem, solver, seed, budget, value, gaps[seed]

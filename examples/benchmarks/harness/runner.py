@@ -1,0 +1,83 @@
+"""Runs a benchmark's runs on several processes, skipping those already in the cache."""
+
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from .cache import CacheEntry
+
+
+@dataclass(frozen=True)
+class Run:
+    """The call `function(solver, **arguments)`.
+
+    The function must be picklable. Its arguments and result must be JSON data (NumPy values
+    become lists and floats). The solver and the arguments are the cache key, so whatever decides
+    the result, the budget above all, belongs in the arguments.
+    """
+
+    solver: str
+    function: Callable[..., Any]
+    arguments: Mapping[str, Any]
+
+
+def run_all(benchmark: str, runs: Sequence[Run], options: Namespace) -> list[Any]:
+    """The results of the runs, in their order. Each is stored as soon as it is known."""
+    directory = options.output / "cache" / benchmark
+    entries = [CacheEntry(directory, run.solver, run.arguments) for run in runs]
+    waiting = [
+        (run, entry)
+        for run, entry in zip(runs, entries, strict=True)
+        if options.fresh or not entry.exists()
+    ]
+    with tqdm(
+        desc=benchmark,
+        total=len(runs),
+        initial=len(runs) - len(waiting),
+        unit="run",
+        smoothing=0,
+        mininterval=0.2 if sys.stderr.isatty() else 20,
+    ) as bar:
+        if options.jobs == 1:
+            with threadpool_limits(1):
+                for run, entry in waiting:
+                    _execute(run, entry)
+                    bar.update()
+        elif waiting:
+            pool = ProcessPoolExecutor(options.jobs)
+            try:
+                for future in as_completed(pool.submit(_execute_in_worker, *w) for w in waiting):
+                    future.result()
+                    bar.update()
+            finally:
+                pool.shutdown(cancel_futures=True)
+    return [entry.load() for entry in entries]
+
+
+def _execute(run: Run, entry: CacheEntry) -> None:
+    started = time.process_time()
+    try:
+        result = run.function(run.solver, **run.arguments)
+    except Exception as error:
+        error.add_note(f"in the run of {run.solver} with {dict(run.arguments)}")
+        raise
+    entry.store(result, time.process_time() - started)
+
+
+def _execute_in_worker(run: Run, entry: CacheEntry) -> None:
+    _use_one_thread()
+    _execute(run, entry)
+
+
+@cache
+def _use_one_thread() -> None:
+    # Not the pool's initializer: only libraries that the first run has imported can be limited.
+    threadpool_limits(1)

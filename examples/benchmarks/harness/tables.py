@@ -1,0 +1,26 @@
+"""Markdown and CSV tables."""
+
+import csv
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+NOT_RUN = "–"
+
+
+def markdown_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
+    """The first column is aligned left, and the others right."""
+    rule = ["---"] + ["---:"] * (len(header) - 1)
+    return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in [header, rule, *rows])
+
+
+def bold_best(values: Sequence[float | None], spec: str, best: Callable = min) -> list[str]:
+    """Format the values, in bold those that read the same as the best. None was not run."""
+    known = [value for value in values if value is not None]
+    winner = format(best(known), spec) if len(known) > 1 else None
+    cells = [NOT_RUN if value is None else format(value, spec) for value in values]
+    return [f"**{cell}**" if cell == winner and cell != "inf" else cell for cell in cells]
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([header, *rows])
