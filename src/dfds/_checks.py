@@ -1,0 +1,85 @@
+"""Small input checks whose errors name the value, the rule and the fix."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import reprlib
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from dfds._strategy import Array
+
+_brief = reprlib.Repr()
+_brief.maxother = _brief.maxstring = 80
+
+
+def show(value: Any) -> str:
+    """A short repr, without NumPy's wrappers."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    return _brief.repr(value)
+
+
+def number(value: Any, name: str) -> float:
+    """The value as a float. Text and complex numbers are refused, though float() takes some."""
+    if not isinstance(value, str | bytes | complex | np.complexfloating):
+        try:
+            return float(value)
+        except OverflowError:
+            return math.inf if value > 0 else -math.inf
+        except (TypeError, ValueError):
+            pass
+    raise TypeError(f"{name} is {show(value)}, but must be a real number.")
+
+
+def positive(value: Any, name: str, *, or_zero: bool = False) -> float:
+    result = number(value, name)
+    if not (0 <= result < math.inf) or (result == 0 and not or_zero):
+        rule = "zero or positive" if or_zero else "positive"
+        raise ValueError(f"{name} is {show(value)}, but must be {rule} and finite.")
+    return result
+
+
+def whole(value: Any, name: str, *, least: int) -> int:
+    """The value as an int. Floats such as 1e4 pass."""
+    rule = f"{name} is {show(value)}, but must be a whole number, at least {least}."
+    if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
+        raise TypeError(rule)
+    if not least <= value < math.inf or value != int(value):
+        raise ValueError(rule)
+    return int(value)
+
+
+def flag(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} is {show(value)}, but must be True or False.")
+    return bool(value)
+
+
+def numbers(values: Any, name: str) -> Array:
+    """A new float array. NumPy alone would turn None into NaN and parse text."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} is {show(values)}, whose rows must be of equal length.") from None
+    if array.dtype.kind in "fiub":
+        return array.astype(np.float64)
+    if array.ndim == 0:
+        return np.array(number(values, name))
+    items = [number(item, f"An item of {name}") for item in array.ravel().tolist()]
+    return np.array(items, dtype=np.float64).reshape(array.shape)
+
+
+def suggestion(word: Any, known: Iterable[str]) -> str:
+    """A sentence that offers the closest known word, or lists them all."""
+    known = list(known)
+    close = difflib.get_close_matches(str(word).lower(), known, n=1)
+    return f"Did you mean {close[0]!r}?" if close else f"Choose from {', '.join(known)}."
+
+
+def refuse_keywords(unknown: Iterable[str], known: Iterable[str]) -> None:
+    for keyword in unknown:
+        raise TypeError(f"Unknown keyword {keyword!r}. {suggestion(keyword, known)}")
