@@ -73,7 +73,7 @@ class Comparison:
     def run(self, options: argparse.Namespace) -> Outcomes:
         name, problems, extra_key = self.name, {}, {}
         try:
-            if options.function or options.bounds:
+            if user_problem.is_requested(options):
                 problems[options.function], extra_key["code"] = user_problem.from_options(options)
                 extra_key["minimum"] = options.minimum
                 name += "-custom"

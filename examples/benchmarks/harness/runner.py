@@ -1,12 +1,13 @@
 """Runs a benchmark's runs on several processes, skipping those already in the cache."""
 
+import os
+import signal
 import sys
 import time
 from argparse import Namespace
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -46,20 +47,31 @@ def run_all(benchmark: str, runs: Sequence[Run], options: Namespace) -> list[Any
         smoothing=0,
         mininterval=0.2 if sys.stderr.isatty() else 20,
     ) as bar:
-        if options.jobs == 1:
-            with threadpool_limits(1):
-                for run, entry in waiting:
-                    _execute(run, entry)
-                    bar.update()
-        elif waiting:
-            pool = ProcessPoolExecutor(options.jobs)
-            try:
-                for future in as_completed(pool.submit(_execute_in_worker, *w) for w in waiting):
-                    future.result()
-                    bar.update()
-            finally:
-                pool.shutdown(cancel_futures=True)
+        try:
+            if options.jobs == 1:
+                _run_here(waiting, bar)
+            elif waiting:
+                _run_in_workers(waiting, bar, options.jobs)
+        except KeyboardInterrupt:
+            raise SystemExit("Interrupted. The same command resumes from here.") from None
     return [entry.load() for entry in entries]
+
+
+def _run_here(waiting: list[tuple[Run, CacheEntry]], bar: tqdm) -> None:
+    with threadpool_limits(1):
+        for run, entry in waiting:
+            _execute(run, entry)
+            bar.update()
+
+
+def _run_in_workers(waiting: list[tuple[Run, CacheEntry]], bar: tqdm, jobs: int) -> None:
+    pool = ProcessPoolExecutor(jobs, initializer=_prepare_worker)
+    try:
+        for future in as_completed([pool.submit(_execute, *job) for job in waiting]):
+            future.result()
+            bar.update()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _execute(run: Run, entry: CacheEntry) -> None:
@@ -72,12 +84,9 @@ def _execute(run: Run, entry: CacheEntry) -> None:
     entry.store(result, time.process_time() - started)
 
 
-def _execute_in_worker(run: Run, entry: CacheEntry) -> None:
-    _use_one_thread()
-    _execute(run, entry)
-
-
-@cache
-def _use_one_thread() -> None:
-    # Not the pool's initializer: only libraries that the first run has imported can be limited.
+def _prepare_worker() -> None:
+    # Ctrl-C ends a worker at once. As an exception, it would only move it on to its next run.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     threadpool_limits(1)
+    # For libraries that a run loads later, such as torch.
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")

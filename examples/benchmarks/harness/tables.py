@@ -1,6 +1,8 @@
 """Markdown and CSV tables."""
 
 import csv
+import math
+import statistics
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
@@ -19,6 +21,13 @@ def bold_best(values: Sequence[float | None], spec: str, best: Callable = min) -
     winner = format(best(known), spec) if len(known) > 1 else None
     cells = [NOT_RUN if value is None else format(value, spec) for value in values]
     return [f"**{cell}**" if cell == winner and cell != "inf" else cell for cell in cells]
+
+
+def median_count(counts: Sequence[float]) -> str:
+    """The median cost of runs, where one that failed cost inf, and how many succeeded."""
+    median = statistics.median(counts)
+    solved = f"{sum(map(math.isfinite, counts))}/{len(counts)}"
+    return f"{median:,.0f} ({solved})" if math.isfinite(median) else f"unsolved ({solved})"
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

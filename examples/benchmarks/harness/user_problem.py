@@ -30,6 +30,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--minimum", type=float, help="the least value, if it is known")
 
 
+def is_requested(options: argparse.Namespace) -> bool:
+    given = (options.function, options.bounds, options.dimension, options.minimum)
+    return any(value is not None for value in given)
+
+
 def from_options(options: argparse.Namespace) -> tuple[ProblemMaker, str]:
     """The problem, and a cache key that changes with its bounds and its module's code."""
     if not options.function or not options.bounds:

@@ -1,0 +1,129 @@
+"""The default search's own CPU time and memory: against pycma, in long runs, in many dimensions."""
+
+import pickle
+import time
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import cma  # noqa: F401  (Imported here so that its import is not timed.)
+import numpy as np
+import psutil
+
+import harness
+import solvers
+from bbob_suite import REPORTING_INSTANCES, bbob_problem
+from solvers import ours, peers
+
+FUNCTIONS = {1: "sphere", 8: "Rosenbrock", 10: "ellipsoid", 15: "Rastrigin", 21: "Gallagher"}
+DIMENSION = 10
+INSTANCE = REPORTING_INSTANCES[0]
+
+
+def own_microseconds(run: Callable, function: Callable, budget: int) -> float:
+    """The CPU time of `run(objective)` for each evaluation, less the time in the objective."""
+    objective_seconds = 0.0
+
+    def timed(x: np.ndarray) -> float:
+        nonlocal objective_seconds
+        entered = time.process_time()
+        value = function(x)
+        objective_seconds += time.process_time() - entered
+        return value
+
+    started = time.process_time()
+    with harness.CountedObjective(timed, budget) as objective:
+        while not objective.finished:
+            run(objective)
+    return 1e6 * (time.process_time() - started - objective_seconds) / budget
+
+
+def measure_against_cma(solver: str, *, function: int, budget: int) -> list[float]:
+    """All timings are one cached run, so that a ratio never mixes machines or loads."""
+    problem = bbob_problem(function, INSTANCE, DIMENSION)
+    plain_cma = partial(
+        peers.plain_cma, dimension=DIMENSION, budget=budget, rng=np.random.default_rng(0)
+    )
+    search = ours.make_search(solver, problem.bounds, seed=0)
+    contenders = [partial(ours.run, search), plain_cma, partial(plain_cma, bounded=False)]
+    return [own_microseconds(run, problem.function, budget) for run in contenders]
+
+
+def measure_long_run(solver: str, *, marks: list[int], window: int) -> list[list[float]]:
+    problem = bbob_problem(15, INSTANCE, DIMENSION)
+    search = ours.make_search(solver, problem.bounds, seed=0)
+    readings = []
+    for mark in marks:
+        lead_in = mark - window - search.evaluations
+        ours.run(search, harness.CountedObjective(problem.function, lead_in))
+        microseconds = own_microseconds(partial(ours.run, search), problem.function, window)
+        resident = psutil.Process().memory_info().rss
+        readings.append([microseconds, len(pickle.dumps(search)) / 1e6, resident / 1e6])
+    return readings
+
+
+def measure_wide(solver: str, *, name: str, dimension: int, budget: int) -> list[float]:
+    problem = harness.shifted(name, dimension, seed=0)
+    search = ours.make_search(solver, problem.bounds, seed=0)
+    microseconds = own_microseconds(partial(ours.run, search), problem.function, budget)
+    annealing = harness.CountedObjective(problem.function, budget)
+    solvers.solve("Dual annealing", annealing, problem.bounds, seed=0)
+    centre = problem.function(np.mean(problem.bounds, axis=1))
+    return [microseconds, centre, search.best.value, annealing.best]
+
+
+def run_cases(table: str, measure: Callable, cases: list[dict], options: Namespace) -> list:
+    runs = [harness.Run(harness.DEFAULT, measure, case) for case in cases]
+    return harness.run_all(f"cost-{table}", runs, options)
+
+
+def cma_table(options: Namespace) -> str:
+    functions, budget = ([15], 150) if options.quick else (list(FUNCTIONS), 10_000)
+    cases = [{"function": function, "budget": budget} for function in functions]
+    timings = run_cases("cma", measure_against_cma, cases, options)
+    names = [*(f"f{function}, {FUNCTIONS[function]}" for function in functions), "Mean"]
+    rows = [
+        [name, f"{own:.0f}", *(f"{other:.0f} ({own / other:.1f}×)" for other in others)]
+        for name, (own, *others) in zip(names, [*timings, np.mean(timings, axis=0)], strict=True)
+    ]
+    title = f"µs per evaluation, over {budget:,} in {DIMENSION}-D"
+    return harness.markdown_table([title, harness.DEFAULT, "CMA-ES", "CMA-ES, no bounds"], rows)
+
+
+def long_run_table(options: Namespace) -> str:
+    marks, window = ([100, 200], 50) if options.quick else ([100_000, 1_000_000], 90_000)
+    [readings] = run_cases("long", measure_long_run, [{"marks": marks, "window": window}], options)
+    rows = [
+        [f"{mark:,}", f"{microseconds:.0f}", f"{pickled:.2f}", f"{resident:.0f}"]
+        for mark, (microseconds, pickled, resident) in zip(marks, readings, strict=True)
+    ]
+    header = ["Evaluations", f"µs each, over the last {window:,}", "Pickle, MB", "Process, MB"]
+    return harness.markdown_table(header, rows)
+
+
+def wide_table(options: Namespace) -> str:
+    names, budget = (["levy"], 30) if options.quick else (["sphere", "levy"], 20_000)
+    cases = [{"name": s, "dimension": n, "budget": budget} for n in (100, 1000) for s in names]
+    results = run_cases("wide", measure_wide, cases, options)
+    rows = []
+    for case, (microseconds, centre, *gaps) in zip(cases, results, strict=True):
+        best = harness.bold_best([max(gap, harness.GAP_FLOOR) for gap in gaps], ".3g")
+        problem = f"{case['name'].title()} {case['dimension']:,}-D"
+        rows.append([problem, f"{microseconds:.0f}", f"{centre:.4g}", *best])
+    gaps = ["Gap at the centre", f"Gap, {harness.DEFAULT}", "Gap, dual annealing"]
+    return harness.markdown_table([f"{budget:,} evaluations", "µs each", *gaps], rows)
+
+
+TABLES = {"cma": cma_table, "long": long_run_table, "wide": wide_table}
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    parser = harness.make_parser(__doc__)
+    parser.add_argument("--tables", nargs="+", choices=list(TABLES), default=list(TABLES))
+    options = harness.parse(parser, argv)
+    for name in options.tables:
+        harness.report(f"cost-{name}", TABLES[name](options), options, "benchmarks.md")
+
+
+if __name__ == "__main__":
+    main()
