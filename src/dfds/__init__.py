@@ -3,6 +3,7 @@
 import importlib
 from types import ModuleType
 
+from dfds._driver.minimize import minimize
 from dfds._records import Batch, Point, Proposal
 from dfds._regions import Ball
 from dfds._search import DFDS
@@ -27,6 +28,7 @@ __all__ = [
     "StopReason",
     "Unbounded",
     "check_options",
+    "minimize",
 ]
 
 # Pickles name a class by its module. The public one lasts; private ones may be renamed.

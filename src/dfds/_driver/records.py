@@ -1,0 +1,168 @@
+"""The checkpoint's format: JSON Lines, a header and then one line for each evaluation.
+
+Every later release must take `x`, `value`, `inequalities` and `equalities` from such a line.
+`replay` is a hint that only the search which wrote it can follow, and may be ignored.
+"""
+
+from __future__ import annotations
+
+import codecs
+import json
+import math
+import reprlib
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dfds._driver.objective import Outcome
+from dfds._strategy import Array
+
+FORMAT = "dfds-checkpoint"
+VERSION = 1
+_HEADER_START = f'{{"format": "{FORMAT}"'.encode()
+_NOT_FINITE = ("nan", "inf", "-inf")  # JSON has no such numbers; pandas converts the words.
+_encoder = json.JSONEncoder(allow_nan=False)
+
+
+class Hint(NamedTuple):
+    """Where an evaluation stood among the asks and tells of its search."""
+
+    observed: int  # Lines before that search began; it took them as outside points.
+    number: int  # Which of its proposals this was, from 0.
+    asked: int  # How many it had proposed when this one was told.
+    block: int  # The size of the `ask_batch` it came in; 0 for `ask`, -1 for `ask_final`.
+
+
+class Record(NamedTuple):
+    x: Array
+    outcome: Outcome
+    hint: Hint | None
+
+
+class Contents(NamedTuple):
+    header: dict[str, Any] | None  # None for a file that nothing has been written to in full.
+    records: list[Record]
+    size: int  # The bytes that hold them; whatever follows is a torn line.
+
+
+def plain(value: Any) -> Any:
+    """Numbers and arrays as strict JSON holds them."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [plain(each) for each in value]
+    if isinstance(value, dict):
+        return {key: plain(each) for key, each in value.items()}
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def encode_header(fields: dict[str, Any]) -> str:
+    return _encoder.encode({"format": FORMAT, "version": VERSION, **plain(fields)}) + "\n"
+
+
+def encode_record(x: Array, outcome: Outcome, hint: Hint) -> str:
+    fields = {"x": x.tolist(), "value": plain(outcome.value)}
+    if outcome.inequalities is not None:
+        fields["inequalities"] = plain(outcome.inequalities)
+    if outcome.equalities is not None:
+        fields["equalities"] = plain(outcome.equalities)
+    fields["replay"] = hint
+    return _encoder.encode(fields) + "\n"
+
+
+def decode(data: bytes, path: str) -> Contents:
+    """Read a whole file. Raises ValueError for anything wrong but a torn last line."""
+    # A power cut can leave zeros at the end; an editor, a byte-order mark and blank lines.
+    text = data.rstrip(b"\0\r\n\t ").removeprefix(codecs.BOM_UTF8)
+    size = len(data.rstrip(b"\0\r\n\t "))
+    lines = [(i, line) for i, line in enumerate(text.split(b"\n"), 1) if line.strip()]
+    if not lines:
+        return Contents(None, [], 0)
+    first, last = lines[0][1], lines[-1][1]
+    if len(lines) == 1:
+        if _parse(first) is None and _is_torn_header(data):
+            return Contents(None, [], 0)
+    elif _parse(last) is None and last.count(b"{") <= 1:  # More would be records run together.
+        size -= len(last)
+        lines.pop()
+    header = _decode_header(first, path)
+    dimension = len(header["problem"]["bounds"])
+    records = []
+    for number, line in lines[1:]:
+        try:
+            records.append(_decode_record(line, dimension))
+        except ValueError as error:
+            raise ValueError(
+                f"Line {number} of the checkpoint {path} is damaged: {error}. Mend or delete that "
+                "line, and the run takes all the others. The file was left as it is."
+            ) from None
+    return Contents(header, records, size)
+
+
+def _parse(line: bytes) -> Any:
+    try:
+        return json.loads(line.decode())
+    except (ValueError, RecursionError):
+        return None
+
+
+def _is_torn_header(data: bytes) -> bool:
+    one_line = b"\n" not in data and b"\r" not in data
+    return one_line and _HEADER_START.startswith(data.rstrip(b"\0")[: len(_HEADER_START)])
+
+
+def _decode_header(line: bytes, path: str) -> dict[str, Any]:
+    header = _parse(line)
+    if not isinstance(header, dict) or header.get("format") != FORMAT:
+        raise ValueError(
+            f"{path} begins with {line[:40]!r}, but a checkpoint is UTF-8 JSON Lines beginning "
+            f"with {_HEADER_START.decode()}. Give checkpoint= another path, or undo the file's "
+            "conversion. The file was left as it is."
+        )
+    version, problem = header.get("version"), header.get("problem")
+    if type(version) is int and version > VERSION:
+        raise ValueError(
+            f"The checkpoint {path} has format version {version}, but this release of dfds reads "
+            f"up to version {VERSION}. Upgrade dfds. The file was left as it is."
+        )
+    if version != VERSION or not (
+        isinstance(problem, dict) and isinstance(problem.get("bounds"), list)
+    ):
+        raise ValueError(
+            f"The first line of the checkpoint {path} is damaged: it needs a whole-number "
+            "'version' and a 'problem' with 'bounds'. Copy that line from a new checkpoint of the "
+            "same call. The file was left as it is."
+        )
+    return header
+
+
+def _decode_record(line: bytes, dimension: int) -> Record:
+    fields = _parse(line)
+    if not isinstance(fields, dict) or "x" not in fields or "value" not in fields:
+        raise ValueError(f"{line[:40]!r} is no JSON object with 'x' and 'value'")
+    x = _numbers(fields, "x")
+    if x is None or len(x) != dimension or not np.isfinite(x).all():
+        raise ValueError(f"'x' is {reprlib.repr(fields['x'])}, not {dimension} finite numbers")
+    outcome = Outcome(
+        _number(fields["value"], "value"),
+        _numbers(fields, "inequalities"),
+        _numbers(fields, "equalities"),
+    )
+    hint = fields.get("replay")
+    usable = isinstance(hint, list) and [type(each) for each in hint] == [int] * len(Hint._fields)
+    return Record(x, outcome, Hint(*fields["replay"]) if usable else None)
+
+
+def _numbers(fields: dict[str, Any], name: str) -> Array | None:
+    given = fields.get(name)
+    if given is None:
+        return None
+    if not isinstance(given, list):
+        raise ValueError(f"'{name}' is {reprlib.repr(given)}, not a list of numbers")
+    return np.array([_number(each, name) for each in given])
+
+
+def _number(given: Any, name: str) -> float:
+    if type(given) is float or given in _NOT_FINITE or (type(given) is int and abs(given) < 1e308):
+        return float(given)
+    raise ValueError(f"'{name}' holds {reprlib.repr(given)}, not a number or one of {_NOT_FINITE}")
