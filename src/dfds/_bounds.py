@@ -18,8 +18,8 @@ _FAR = 1e100  # Where growth ends, so that the cube of a coordinate is still a f
 _FARTHEST = 1e300
 
 
-def parse_bounds(bounds: Any, integrality: Any = None) -> tuple[Axis, ...]:
-    items = _items(bounds)
+def parse_bounds(bounds: Any, integrality: Any = None, x0: Any = None) -> tuple[Axis, ...]:
+    items = _items(bounds, x0)
     axes = []
     for index, (item, integer) in enumerate(
         zip(items, _mask(integrality, len(items)), strict=True)
@@ -31,7 +31,7 @@ def parse_bounds(bounds: Any, integrality: Any = None) -> tuple[Axis, ...]:
     return tuple(axes)
 
 
-def _items(bounds: Any) -> list[Any]:
+def _items(bounds: Any, x0: Any) -> list[Any]:
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):  # SciPy's Bounds, without importing it.
         low, high = np.atleast_1d(bounds.lb, bounds.ub)
         if low.ndim != 1 or low.shape != high.shape:
@@ -39,6 +39,9 @@ def _items(bounds: Any) -> list[Any]:
                 f"bounds has lb of shape {low.shape} and ub of shape {high.shape}, "
                 "but both must hold one number for each variable."
             )
+        if low.size == 1 and x0 is not None:  # As in SciPy, one pair serves all of x0.
+            count = max(numbers(x0, "x0").size, 1)
+            low, high = low.repeat(count), high.repeat(count)
         bounds = zip(low.tolist(), high.tolist(), strict=True)
     if not isinstance(bounds, Iterable) or isinstance(bounds, str | bytes | Mapping | Set):
         raise TypeError(f"bounds is {show(bounds)}, but must be a sequence. {_FORM}")

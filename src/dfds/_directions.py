@@ -46,7 +46,7 @@ def random_point(cube: Cube, rng: np.random.Generator, *, moves: int = 100) -> A
         direction = uniform_direction(rng, cube.dimension)
         ends = [-math.sqrt(cube.dimension), math.sqrt(cube.dimension)]
         for _ in range(_SHRINKS):
-            distance = rng.uniform(*ends)
+            distance = rng.uniform(ends[0], ends[1])
             if region.contains(u + distance * direction):
                 u = u + distance * direction
                 break

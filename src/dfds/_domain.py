@@ -12,15 +12,13 @@ from dfds._bounds import parse_bounds
 from dfds._checks import show
 from dfds._regions import Membership, Shape, parse_region
 from dfds._space import Space
-from dfds._strategy import Array
+from dfds._strategy import Array, CubeRegion
 
 _BISECTIONS = 40
 
 
 class Domain(Space):
     """A space that may have a region. This is the `Cube` that the variants get."""
-
-    region: Region | None
 
     def __init__(
         self,
@@ -31,11 +29,14 @@ class Domain(Space):
     ) -> None:
         super().__init__(axes, x0)
         self.shape, self.anchor = shape, anchor
-        self.region = None if shape is None or anchor is None else Region(self, shape, anchor)
+        self.convex = not isinstance(shape, Membership)
+        self._continuous = np.zeros(len(axes))
+        self._continuous[self.free] = self.levels == 0
+        self.region: CubeRegion | None = None if anchor is None else Region(self, anchor)
 
     @classmethod
     def parse(cls, bounds: Any, integrality: Any, x0: Any, region: Any) -> Domain:
-        domain = cls(parse_bounds(bounds, integrality))
+        domain = cls(parse_bounds(bounds, integrality, x0))
         shape = None if region is None else parse_region(region, domain)
         if x0 is not None:
             x0 = domain.read_point(x0, "x0")
@@ -46,6 +47,20 @@ class Domain(Space):
         if anchor is not None and domain.beyond_box(anchor):
             domain = domain.widened_for(anchor)
         return domain if x0 is None and shape is None else cls(domain.axes, x0, shape, anchor)
+
+    def allows(self, x: Array) -> bool:
+        """The region's test, in the user's units. The start was checked when it was given."""
+        return self.shape is None or x is self.x0 or self.shape.contains(x, self._continuous)
+
+    def rules_out(self, first: int, last: int) -> bool:
+        """Whether the region surely has none of the grid points numbered from first to last."""
+        if self.shape is None or isinstance(self.shape, Membership):
+            return False
+        low, high = self.grid_point(first), self.grid_point(last)
+        # As in counting, the digits below the highest one that changes take all their values.
+        lower = self.free < np.flatnonzero(low != high).max(initial=0)
+        low[self.free[lower]], high[self.free[lower]] = self.low[lower], self.high[lower]
+        return self.shape.misses(low, high)
 
     def widened_for(self, x: Array) -> Domain:
         """The domain, grown until x is clear of its soft edges."""
@@ -67,20 +82,13 @@ class Domain(Space):
 class Region:
     """A region as the variants see it; see `CubeRegion`."""
 
-    def __init__(self, space: Space, shape: Shape, anchor: Array) -> None:
-        self._space, self._shape = space, shape
-        self.anchor = space.to_unit(anchor)
-        self.convex = not isinstance(shape, Membership)
-        self._continuous = np.zeros(len(space.axes))
-        self._continuous[space.free] = space.levels == 0
-
-    def holds(self, x: Array) -> bool:
-        """The test in the user's units. The start was checked when it was given."""
-        return x is self._space.x0 or self._shape.contains(x, self._continuous)
+    def __init__(self, domain: Domain, anchor: Array) -> None:
+        self._domain = domain
+        self.anchor = domain.to_unit(anchor)
 
     def contains(self, u: Array) -> bool:
         in_cube = not u.size or (u.min() >= 0 and u.max() <= 1)
-        return bool(in_cube) and self.holds(self._space.realize(u)[1])
+        return bool(in_cube) and self._domain.allows(self._domain.realize(u)[1])
 
     def pull_inside(self, inside: Array, outside: Array) -> Array:
         if self.contains(outside):
@@ -94,12 +102,12 @@ class Region:
         return inside.copy()
 
     def limits(self, u: Array) -> tuple[Array, Array] | None:
-        x, slopes = self._space.linearize(u)
-        limits = self._shape.limits(x)
+        x, slopes = self._domain.linearize(u)
+        limits = None if self._domain.shape is None else self._domain.shape.limits(x)
         if limits is None:
             return None
         values, jacobian = limits
-        return values, jacobian[:, self._space.free] * slopes
+        return values, jacobian[:, self._domain.free] * slopes
 
 
 def _require_inside(shape: Shape | None, x: Array, name: str) -> None:

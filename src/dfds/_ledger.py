@@ -31,6 +31,7 @@ class Ledger:
     evaluations: int = 0
     best_key: bytes | None = None
     best_rank: tuple[float, float] = (math.inf, math.inf)
+    lowest_rank: tuple[float, float] = (math.inf, math.inf)  # Also of points that cannot be best.
 
     @classmethod
     def sized_for(cls, variables: int, finite: bool) -> Ledger:
@@ -80,7 +81,7 @@ class Ledger:
         return missing <= sum(key not in self.recent for key in self.pending_keys)
 
     def remember(self, key: bytes, outcome: Outcome, may_win: bool) -> bool:
-        """Keep an evaluation, and say whether it is the new best."""
+        """Keep an evaluation, and say whether it outranks all before it."""
         rank = outcome[:2]
         known = self.recall(key)
         if known is None or rank < known[:2]:
@@ -89,6 +90,8 @@ class Ledger:
                 self.older, self.recent = dict(_best_of(self.older)) | self.recent, {}
         if may_win and rank < self.best_rank and outcome[1] < math.inf:
             self.best_key, self.best_rank = key, rank
+        if rank < self.lowest_rank:
+            self.lowest_rank = rank
             return True
         return False
 

@@ -22,6 +22,7 @@ from dfds._unseen import UnseenPoints
 
 _TRIES = 32  # Old points in a row that a variant may offer before an unseen one is found for it.
 _TRIES_WHEN_STUCK = 4
+_TRIES_EXACT = 10_000  # On a line, the paper's ray walks back over all the points it came by.
 
 
 @dataclass(slots=True)
@@ -53,7 +54,7 @@ class Navigator:
         return navigator
 
     def rebuild(self) -> None:
-        """Start a fresh variant from the best evaluations. What is pending becomes outside points."""
+        """Start a fresh variant from the best evaluations. Pending points are outside to it."""
         x0 = self.domain.x0
         start = self.domain.start if x0 is not None and self.ledger.is_new(x0.tobytes()) else None
         self.course = self._new_course(
@@ -87,7 +88,7 @@ class Navigator:
         self.ledger.close(number)
         candidate, u, x = self.course.requests.pop(number, (None, None, None))
         if moved_to is not None and moved_to.tobytes() != key:
-            self.unseen.cursor = 0  # The proposed point is unseen again.
+            self.unseen.release(self.domain, key)
             self.record(moved_to, outcome, candidate)
         else:
             self.record(np.frombuffer(key).copy() if x is None else x, outcome, candidate, u)
@@ -99,14 +100,14 @@ class Navigator:
         ledger, domain = self.ledger, self.domain
         ledger.evaluations += 1
         # A random start near a soft edge says nothing about where better points lie.
-        informative = ledger.best_key is not None
-        is_best = self.remember(x, outcome)
+        informative = ledger.lowest_rank[0] < math.inf
+        leads = self.remember(x, outcome)
         if domain.soft and (
-            (is_best and informative and domain.near_soft_edge(x))
+            (leads and informative and domain.near_soft_edge(x))
             or (u is None and domain.beyond_box(x))
         ):
             self._widen(x)
-        else:
+        elif candidate is not None or not self._is_projection(x):  # The answer is no iterate.
             self.course.strategy.update(candidate, self.sample(x, outcome, u))
         self.review()
 
@@ -115,11 +116,11 @@ class Navigator:
         return self.ledger.remember(x.tobytes(), outcome, may_win)
 
     def discard(self, number: int) -> None:
+        self.unseen.release(self.domain, self.ledger.pending[number])
         self.ledger.close(number)
         candidate = self.course.requests.pop(number, (None,))[0]
         if candidate is not None:
             self.course.strategy.forget(candidate)
-        self.unseen.cursor = 0
         self.review()
 
     def review(self) -> None:
@@ -131,8 +132,11 @@ class Navigator:
             if final is None or self.ledger.recall(final.tobytes()) is not None:
                 self.stopped = StopReason.MAX_DIRECTIONS
         if self.domain.size:
-            self.exhausted = self.unseen.none_left(self.domain, self.ledger)
-            if self.exhausted and self.domain.soft:
+            already, self.exhausted = (
+                self.exhausted,
+                self.unseen.none_left(self.domain, self.ledger),
+            )
+            if self.exhausted and self.domain.soft and not already:
                 self._look_further()
 
     def sample(self, x: Array, outcome: Outcome, u: Array | None = None) -> Sample:
@@ -146,33 +150,24 @@ class Navigator:
         )
 
     def _ask_variant(self) -> tuple[int, bytes, Array, Phase] | None:
-        course, ledger, region = self.course, self.ledger, self.domain.region
-        for _ in range(_TRIES_WHEN_STUCK if course.stuck else _TRIES):
+        course, ledger, domain = self.course, self.ledger, self.domain
+        exact = self.settings.variant == "paper" and not domain.discrete.size
+        for _ in range(_TRIES_WHEN_STUCK if course.stuck else _TRIES_EXACT if exact else _TRIES):
             candidate = course.strategy.propose()
-            u, x = self.domain.realize(candidate.u, self.settings.extended)
+            u, x = domain.realize(candidate.u, self.settings.extended)
             key = x.tobytes()
             if (outcome := ledger.recall(key)) is not None:
                 course.strategy.update(candidate, self.sample(x, outcome, u))
-            elif key in ledger.pending_keys or (
-                region is not None and not self._holds(candidate, x)
-            ):
+            elif key in ledger.pending_keys or not domain.allows(x):
                 course.strategy.forget(candidate)
             else:
                 number = ledger.open(key)
                 course.requests[number], course.stuck = (candidate, u, x), False
-                if self.domain.size:
+                if domain.size:
                     self.review()
                 return number, key, x, candidate.phase
         course.stuck = True
         return None
-
-    def _holds(self, candidate: Candidate, x: Array) -> bool:
-        """The last guard of the region. A user's test that raises leaves nothing expected."""
-        try:
-            return self.domain.region is None or self.domain.region.holds(x)
-        except BaseException:
-            self.course.strategy.forget(candidate)
-            raise
 
     def _book(self, x: Array, phase: Phase) -> tuple[int, bytes, Array, Phase]:
         """Book a point that the variant did not ask for. It will hear of it as an outside point."""
@@ -209,6 +204,10 @@ class Navigator:
             return None
         return self.domain.to_user(strategy.projection())
 
+    def _is_projection(self, x: Array) -> bool:
+        final = self._projection()
+        return final is not None and np.array_equal(x, final)
+
     def _widen(self, *points: Array) -> None:
         for x in points:
             self.domain = self.domain.widened_for(x)
@@ -216,7 +215,7 @@ class Navigator:
         self.rebuild()
 
     def _look_further(self) -> None:
-        """Every integer of a soft box is used up. Widen it once, unless a region ends the search."""
+        """Every integer of a soft box is used up. Widen it, if that brings new ones."""
         corners = np.array([(axis.low, axis.high) for axis in self.domain.axes]).T
         wider = self.domain.widened_for(corners[0]).widened_for(corners[1])
         if not UnseenPoints(self.unseen.rng).none_left(wider, self.ledger):

@@ -49,11 +49,12 @@ def read_rows(rows: Any, name: str, count: int) -> list[Any]:
     """The constraints of each point of a batch."""
     if rows is None:
         return [None] * count
-    if not np.iterable(rows) or len(rows := list(rows)) != count:
+    listed = list(rows) if np.iterable(rows) else []
+    if len(listed) != count:
         raise ValueError(
             f"{name} is {show(rows)}, but must have one row for each of the batch's {count} points."
         )
-    return rows
+    return listed
 
 
 def _single_value(value: Any) -> float:
@@ -62,7 +63,7 @@ def _single_value(value: Any) -> float:
             "The objective's value is None, but must be a number. Does the function lack a "
             "return? Report a failed evaluation as float('nan')."
         )
-    if isinstance(value, list | tuple) or getattr(value, "shape", ()):
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
         items = np.asarray(value, dtype=object).ravel()
         if items.size != 1:
             raise ValueError(

@@ -13,12 +13,14 @@ Ours: a late or outside point also becomes the iterate if it is sufficiently bet
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
 from dfds._directions import random_point
+from dfds._domain import Domain
 from dfds._ray_walk import Block, Ray, RayWalk
-from dfds._strategy import Array, Candidate, Cube, Phase, Sample
+from dfds._strategy import Array, Candidate, Phase, Sample
 
 
 class PaperSearch:
@@ -26,7 +28,7 @@ class PaperSearch:
 
     def __init__(
         self,
-        cube: Cube,
+        cube: Domain,
         rng: np.random.Generator,
         start: Array | None,
         step: float,
@@ -57,7 +59,7 @@ class PaperSearch:
     def forget(self, candidate: Candidate) -> None:
         """Its ray stays open for good: only a ray that was seen whole counts as failed."""
 
-    def sufficiently_better(self, violation: Array | float, value: Array | float) -> Array | bool:
+    def sufficiently_better(self, violation: Array | float, value: Array | float) -> Any:
         """Takes arrays too. Ours: with constraints, any smaller violation is enough."""
         to_beat, current = (math.inf, math.inf) if self.iterate is None else self.iterate.rank
         if self.extended:

@@ -44,6 +44,7 @@ def dump_state(navigator: Navigator) -> dict[str, Any]:
         "ledger": {field.name: getattr(ledger, field.name) for field in dataclasses.fields(ledger)},
         "rng": navigator.unseen.rng.bit_generator.state,
         "cursor": navigator.unseen.cursor,
+        "spare": navigator.unseen.spare,
         "stopped": navigator.stopped and navigator.stopped.value,
         "exhausted": navigator.exhausted,
         "variant": {
@@ -68,7 +69,7 @@ def load_state(state: dict[str, Any]) -> Navigator:
         Settings(**state["settings"]),
         Domain(axes, state["x0"], shape, state["anchor"]),
         Ledger(**state["ledger"]),
-        UnseenPoints(rng, state["cursor"]),
+        UnseenPoints(rng, state["cursor"], state["spare"]),
         stopped=state["stopped"] and StopReason(state["stopped"]),
         exhausted=state["exhausted"],
     )

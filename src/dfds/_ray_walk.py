@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dfds._directions import random_point, turned_inwards, uniform_direction, uniform_directions
-from dfds._strategy import Array, Cube
+from dfds._domain import Domain
+from dfds._strategy import Array
 
 _PLAIN_DRAWS = 32  # Empty rays in a row before directions are turned inwards.
 _TURNED_DRAWS = 32
@@ -45,10 +46,11 @@ class Block:
 class RayWalk:
     """Hands out the points of one random ray after another. Empty rays are passed over."""
 
-    def __init__(self, cube: Cube, rng: np.random.Generator, step: float, extended: bool) -> None:
+    def __init__(self, cube: Domain, rng: np.random.Generator, step: float, extended: bool) -> None:
         self.cube, self.rng, self.step, self.extended = cube, rng, step, extended
         self.ray: Ray | None = None
         self.signs_walked: list[bool] = []  # In one dimension there are only two rays.
+        self.cornered = False  # Whether the last search for a ray found only empty ones.
         self.points_per_ray = 4.0
 
     def restart(self) -> None:
@@ -110,7 +112,8 @@ class RayWalk:
 
     def _draw_ray(self, origin: Array) -> Ray | None:
         dimension = len(origin)
-        for attempt in range(_PLAIN_DRAWS + _TURNED_DRAWS):
+        draws = _PLAIN_DRAWS + _TURNED_DRAWS
+        for attempt in range(draws - 2 if self.cornered and dimension > 1 else 0, draws):
             if len(self.signs_walked) == 2 or self._step_too_long():
                 break
             stride = self.step * uniform_direction(self.rng, dimension)
@@ -123,7 +126,9 @@ class RayWalk:
             ray = Ray(origin, stride, int(self._lengths(origin, stride)))
             self._advance(ray)
             if not ray.walked:
+                self.cornered = False
                 return ray
+        self.cornered = True
         return None
 
     def _turned(self, origin: Array, stride: Array, attempt: int) -> Array:
@@ -154,7 +159,7 @@ class RayWalk:
         margin = self.step if self.extended else 0.0
         room = np.where(strides > 0, 1 + margin - origin, origin + margin)
         # Dividing this way round needs no guard for a stride of 0.
-        fastest = (np.abs(strides) / np.maximum(room, 1e-300)).max(axis=-1)
+        fastest = (np.abs(strides) / np.maximum(room, 1e-200)).max(axis=-1)
         lengths = np.floor(1 / np.maximum(fastest, 1 / _LONGEST))
         if self.extended:
             lengths = self._within_reach(origin, strides, lengths)
@@ -166,7 +171,7 @@ class RayWalk:
         while (least < most).any():
             middle = least + np.ceil((most - least) / 2)
             u = origin + middle[..., None] * strides
-            inside = np.square(u - u.clip(0, 1)).sum(axis=-1) <= self.step**2
+            inside = np.square(u - u.clip(0, 1)).sum(axis=-1) <= self.step * self.step
             least, most = np.where(inside, middle, least), np.where(inside, most, middle - 1)
         return least
 
@@ -175,6 +180,7 @@ class RayWalk:
         ray.next += 1
         region = self.cube.region
         if region is not None:
-            leap = 1 + ray.last // _GAP_PROBES
+            gapless = self.cube.convex and not self.cube.discrete.size
+            leap = 1 + (ray.last if gapless else ray.last // _GAP_PROBES)
             while not ray.walked and not region.contains(ray.origin + ray.next * ray.stride):
                 ray.next += leap

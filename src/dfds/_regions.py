@@ -34,11 +34,15 @@ class BallShape:
 
     def contains(self, x: Array, continuous: Array) -> bool:
         squares = np.square(x - self.center)
-        return bool(squares.sum() + _INSET * (squares @ continuous) <= self.radius**2)
+        return bool(squares.sum() + _INSET * (squares @ continuous) <= self.radius * self.radius)
 
     def admits(self, x: Array) -> bool:
         slack = _TOLERANCE * (self.radius + np.abs(self.center).max())
         return bool(np.linalg.norm(x - self.center) <= self.radius + slack)
+
+    def misses(self, low: Array, high: Array) -> bool:
+        """Whether the box surely holds no point of the region."""
+        return not self.admits(np.clip(self.center, low, high))
 
     def limits(self, x: Array) -> tuple[Array, Array]:
         offset = (x - self.center) / self.radius
@@ -59,6 +63,10 @@ class Polytope:
     def admits(self, x: Array) -> bool:
         slack = np.abs(self.matrix) @ (_TOLERANCE * np.abs(x))
         return bool((self.matrix @ x <= self.upper + slack).all())
+
+    def misses(self, low: Array, high: Array) -> bool:
+        terms = np.minimum(self.matrix * low, self.matrix * high)
+        return bool((terms.sum(axis=1) > self.upper + _TOLERANCE * np.abs(terms).sum(axis=1)).any())
 
     def limits(self, x: Array) -> tuple[Array, Array]:
         return self.matrix @ x - self.upper, self.matrix

@@ -43,7 +43,7 @@ class DFDS:
         step: The distance between ray points, in the unit cube.
         epsilon: By how much a point must beat the iterate to replace it.
         max_directions: Stop after this many failed directions in a row.
-        extended: The reading of the paper's theory, which evaluates up to `step` outside the bounds.
+        extended: The reading of the paper's theory: points lie up to `step` outside the bounds.
         integrality: Which variables are integers, as in SciPy.
         region: Where the objective may be called: a `Ball`, linear inequalities, or a function
             that says whether a point is inside, which needs `x0`.

@@ -10,7 +10,7 @@ import numpy as np
 
 from dfds import _checks
 from dfds._axis import Axis
-from dfds._strategy import Array, CubeRegion
+from dfds._strategy import Array
 
 _MOST_LEVELS = 2**62
 _GRID_TOLERANCE = 1e-6  # In steps. Hosts compute their grids with other roundings than ours.
@@ -22,8 +22,6 @@ class Space:
     Every value of a discrete variable owns a cell of the cube that is one step wide.
     `to_user` and `to_unit` take one point or a row per point.
     """
-
-    region: CubeRegion | None = None
 
     def __init__(self, axes: tuple[Axis, ...], x0: Array | None = None) -> None:
         self.axes = axes
@@ -63,7 +61,7 @@ class Space:
         self._start_key = None if self.start is None else self.start.tobytes()
 
     def to_user(self, u: Array) -> Array:
-        """The point in the user's units, on the grid. It is within the bounds if u is in the cube."""
+        """The point in the user's units, on the grid and, for u in the cube, in bounds."""
         if self._plain:
             values = u * self._width
             values += self._origin
@@ -130,6 +128,14 @@ class Space:
             steps.append(remainder)
         return self._with_fixed(self._on_grid(self.low + self.step * np.array(steps, dtype=float)))
 
+    def grid_index(self, x: Array) -> int:
+        """The inverse of `grid_point`."""
+        steps = np.rint((x[self.free] - self.low) / self.step).tolist()
+        index = 0
+        for count, step in zip(reversed(self.levels.tolist()), reversed(steps), strict=True):
+            index = index * count + int(step)
+        return index
+
     def near_soft_edge(self, x: Array) -> bool:
         return bool(((x < self._grow_below) | (x > self._grow_above)).any())
 
@@ -193,7 +199,7 @@ class Space:
 
 
 def _count_values(axis: Axis) -> int:
-    return round(axis.high / axis.step - axis.low / axis.step) + 1 if axis.step else 0
+    return round((axis.high - axis.low) / axis.step) + 1 if axis.step else 0
 
 
 def _is_log(axis: Axis) -> bool:

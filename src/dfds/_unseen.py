@@ -16,44 +16,65 @@ from dfds._strategy import Array
 _NEAR_BEST = 8
 _AT_RANDOM = 8
 _NEAR_OTHERS = 64
-_LISTABLE = 100_000  # The largest grid whose points are each tested against a region.
+_LISTABLE = 100_000  # The largest grid whose points are each put to a membership test.
+_SCAN_STEPS = 5_000  # The most that one call spends on the empty parts of a larger grid.
 
 
 @dataclass(slots=True)
 class UnseenPoints:
     rng: np.random.Generator
     cursor: int = 0  # Every grid point with a lower number is seen, pending or outside the region.
+    spare: bytes | None = None  # While this point of the region is unseen, some are left.
 
     def find(self, domain: Domain, ledger: Ledger) -> Array | None:
         """An unseen point in the user's units: near the best if possible, or else anywhere."""
         for u in self._guesses(domain, ledger):
             x = domain.realize(u)[1]
-            if ledger.is_new(x.tobytes()) and (domain.region is None or domain.region.holds(x)):
+            if ledger.is_new(x.tobytes()) and domain.allows(x):
                 return x
-        return self.next_on_grid(domain, ledger) if _listable(domain) else None
+        return self._next_on_grid(domain, ledger) if _listable(domain) else None
 
     def any_point(self, domain: Domain) -> Array:
         """A valid point, seen or not."""
         x = domain.realize(random_point(domain, self.rng, moves=2))[1]
-        if domain.region is None or domain.anchor is None or domain.region.holds(x):
-            return x
-        return domain.anchor
-
-    def next_on_grid(self, domain: Domain, ledger: Ledger) -> Array | None:
-        """The first unseen point of a finite space. All calls together make one pass over it."""
-        while self.cursor < domain.size:
-            x = domain.grid_point(self.cursor)
-            if ledger.is_new(x.tobytes()) and (domain.region is None or domain.region.holds(x)):
-                return x
-            self.cursor += 1
-        return None
+        return x if domain.anchor is None or domain.allows(x) else domain.anchor
 
     def none_left(self, domain: Domain, ledger: Ledger) -> bool:
+        """Whether it is certain that every point is evaluated or pending."""
         if not _listable(domain):
             return False
         if domain.region is None:
-            return ledger.covers(domain.size)
-        return self.next_on_grid(domain, ledger) is None
+            return ledger.covers(domain.size) or self.cursor >= domain.size
+        if self.cursor < domain.size and (self.spare is None or not ledger.is_new(self.spare)):
+            x = self.find(domain, ledger)
+            self.spare = None if x is None else x.tobytes()
+        return self.cursor >= domain.size
+
+    def release(self, domain: Domain, key: bytes) -> None:
+        """Note that a pending point was not evaluated after all."""
+        if self.cursor:
+            self.cursor = min(self.cursor, domain.grid_index(np.frombuffer(key)))
+
+    def _next_on_grid(self, domain: Domain, ledger: Ledger) -> Array | None:
+        """The first unseen point of a finite space. All calls together make one pass over it."""
+        leap = 1
+        steps = _SCAN_STEPS if domain.region and domain.size > _LISTABLE else -1
+        while self.cursor < domain.size and steps:
+            steps -= 1
+            if leap > 1:
+                last = min(self.cursor + leap, domain.size) - 1
+                empty = domain.rules_out(self.cursor, last)
+                self.cursor, leap = (last + 1, leap * 2) if empty else (self.cursor, leap // 2)
+                continue
+            x = domain.grid_point(self.cursor)
+            if not ledger.is_new(x.tobytes()):
+                steps += 1
+            elif domain.allows(x):
+                return x
+            elif domain.convex:
+                leap = 2
+            self.cursor += 1
+        return None
 
     def _guesses(self, domain: Domain, ledger: Ledger) -> Iterator[Array]:
         if not domain.dimension:
@@ -64,7 +85,7 @@ class UnseenPoints:
                 yield self._neighbor(domain, best, reach=1 + attempt // 2)
         for _ in range(_AT_RANDOM if domain.region is None else 1):
             yield random_point(domain, self.rng, moves=2)
-        if not _listable(domain):  # A small region of a large grid.
+        if domain.region and not _listable(domain):
             latest = itertools.chain(reversed(ledger.pending_keys), reversed(ledger.recent))
             for key in itertools.islice(latest, _NEAR_OTHERS):
                 yield self._neighbor(domain, domain.to_unit(np.frombuffer(key)), reach=2)
@@ -72,14 +93,16 @@ class UnseenPoints:
     def _neighbor(self, domain: Domain, center: Array, reach: int) -> Array:
         """The point with up to `reach` variables moved, each by up to `reach` grid steps."""
         u, spacing = center.copy(), domain.spacing(center)
-        for index in self.rng.integers(domain.dimension, size=self.rng.integers(1, reach + 1)):
+        for _ in range(1 + int(reach * self.rng.random())):
+            which, size, side = self.rng.random(3).tolist()
+            index = int(which * domain.dimension)
             if domain.categorical[index]:
-                u[index] = self.rng.random()
+                u[index] = size
             else:
-                unit = spacing[index] or 10 ** self.rng.uniform(-4, -1)
-                u[index] += unit * self.rng.integers(1, reach + 1) * (-1) ** self.rng.integers(2)
+                length = spacing[index] * (1 + int(size * reach)) or 10 ** (-1 - 3 * size)
+                u[index] += length if side < 0.5 else -length
         return u
 
 
 def _listable(domain: Domain) -> bool:
-    return domain.size > 0 and (domain.region is None or domain.size <= _LISTABLE)
+    return domain.size > 0 and (domain.convex or domain.size <= _LISTABLE)
