@@ -1,0 +1,333 @@
+"""The pymoo algorithm: a generation is one batch of proposals."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import Any
+
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.core.result import Result
+from pymoo.util.misc import termination_from_tuple
+
+import dfds
+from dfds_pymoo._keywords import (
+    OWN_KEYWORDS,
+    SEARCH_KEYWORDS,
+    check_batch_size,
+    check_extras,
+    check_keywords,
+    check_operators,
+)
+from dfds_pymoo._outcome import check_outcome, rank_of
+from dfds_pymoo._output import DFDSOutput
+from dfds_pymoo._starts import as_population, starting_individuals
+from dfds_pymoo._termination import DFDSTermination, check_limits, evaluation_budget
+from dfds_pymoo._tickets import Tickets
+from dfds_pymoo._variables import ArrayVariables, MixedVariables, variables_of
+
+PICKLE_VERSION = 1
+
+
+class DFDS(Algorithm):
+    """Depth-first directional search, for one objective with or without constraints.
+
+    Args:
+        variant: "refined" (rays and local refinement) or "paper" (as published).
+        x0: The first point: an array, or a dictionary for mixed variables.
+        seed: Fixes the run. The seed given to `minimize` or `setup` goes first.
+        step: The distance between the points of a ray, in the unit cube.
+        epsilon: How much better a point must be to become the iterate.
+        max_directions: End the run when this many directions in a row have failed.
+        batch_size: Points in a generation. Set it to the number of parallel workers.
+        sampling: Points for the first generation: an array, a sampling operator or a
+            population, whose evaluated individuals are not evaluated again.
+        repair: A pymoo repair operator, applied to each point before it is evaluated.
+        **kwargs: The keywords of every pymoo algorithm, such as `termination` and `callback`.
+
+    Attributes:
+        search: The underlying `dfds.DFDS`. None before setup and in history snapshots.
+        phase: Where the last point told came from; None for a point from outside.
+        failed_directions: Directions that have failed since the iterate last moved.
+    """
+
+    termination: Any
+    opt: Population | None
+
+    def __init__(
+        self,
+        *,
+        variant: str = "refined",
+        x0: Any = None,
+        seed: int | None = None,
+        step: float | None = None,
+        epsilon: float | None = None,
+        max_directions: int | None = None,
+        batch_size: int = 1,
+        sampling: Any = None,
+        repair: Any = None,
+        **kwargs: Any,
+    ) -> None:
+        check_keywords(kwargs)
+        check_batch_size(batch_size)
+        check_operators(sampling, repair)
+        dfds.check_options(
+            variant=variant, seed=seed, step=step, epsilon=epsilon, max_directions=max_directions
+        )
+        kwargs.setdefault("output", DFDSOutput())
+        super().__init__(seed=seed, **kwargs)
+        self.variant = variant
+        self.x0 = x0
+        self.step = step
+        self.epsilon = epsilon
+        self.max_directions = max_directions
+        self.batch_size = batch_size
+        self.sampling = sampling
+        self.repair = repair
+
+        self.search: dfds.DFDS | None = None
+        self.phase: dfds.Phase | None = None
+        self.failed_directions = 0
+        self._tickets = Tickets()
+        self._starts: list[Individual] = []
+        self._spent = 0  # Evaluations told, less those that `sampling` brought along.
+        self._last_generation = 0
+        self._best_rank: tuple[bool, float, float] | None = None
+        self._stop_reason: dfds.StopReason | None = None
+
+    def setup(
+        self, problem: Problem, verbose: bool | None = None, progress: bool = False, **kwargs: Any
+    ) -> DFDS:
+        """Check the problem and make the search. A refusal leaves the algorithm as it was."""
+        if self.start_time is not None:
+            raise RuntimeError(
+                "This DFDS has begun a run, so it cannot be set up again. Assign its "
+                "`termination` to go on, or make a new DFDS for a new run."
+            )
+        if problem.n_obj != 1:
+            raise ValueError(
+                f"The problem has n_obj={problem.n_obj}, but DFDS minimizes one objective. "
+                "Combine the objectives into one, or use a multi-objective algorithm like NSGA2."
+            )
+        check_extras(kwargs, reserved=vars(self))
+        kwargs = {name: value for name, value in kwargs.items() if value is not None}
+        options = {name: kwargs.get(name, getattr(self, name)) for name in OWN_KEYWORDS}
+        check_batch_size(options["batch_size"])
+        check_operators(options["sampling"], options["repair"])
+        termination = termination_from_tuple(kwargs.get("termination", self.termination))
+        kwargs["termination"] = DFDSTermination() if termination is None else termination
+        check_limits(kwargs["termination"])
+
+        variables = variables_of(problem)
+        x0 = options["x0"].X if isinstance(options["x0"], Individual) else options["x0"]
+        search = dfds.DFDS(
+            variables.bounds,
+            x0=None if x0 is None else variables.checked_vector(x0, "x0"),
+            equality_tolerance=Individual.default_config()["cv_eq"]["eps"],
+            **{name: options[name] for name in SEARCH_KEYWORDS},
+        )
+        starts = starting_individuals(
+            options["sampling"], problem, options["batch_size"], search.settings.seed
+        )
+        for individual in starts:
+            variables.checked_vector(individual.X, "A point of sampling")
+
+        self.search, self._variables, self._starts = search, variables, starts
+        super().setup(problem, self.verbose if verbose is None else verbose, progress, **kwargs)
+        return self
+
+    @cached_property
+    def _variables(self) -> ArrayVariables | MixedVariables:
+        return variables_of(self.problem)
+
+    def _live_search(self) -> dfds.DFDS:
+        if self.problem is None:
+            raise RuntimeError("This DFDS has no problem yet. Call setup(problem) first.")
+        if self.search is None:
+            raise RuntimeError(
+                "This is a snapshot from the history, which cannot run. "
+                "To resume a run later, pickle the algorithm itself."
+            )
+        return self.search
+
+    def has_next(self) -> bool:
+        self._live_search()
+        if isinstance(self.termination, tuple | str):  # Assigned to extend a run.
+            self.termination = termination_from_tuple(self.termination)
+        return super().has_next() and self.evaluator.n_eval < evaluation_budget(self.termination)
+
+    def next(self) -> None:
+        infills = self.infill()
+        # pymoo copies an array for the objective, but lets it overwrite our dictionaries.
+        lent = [(each.X, dict(each.X)) for each in infills if isinstance(each.X, dict)]
+        try:
+            self.evaluator.eval(self.problem, infills, algorithm=self)
+        except BaseException:  # Ctrl-C too. Free the batch, for the run may be taken up again.
+            for proposal in self._tickets.withdraw(infills):
+                self._live_search().discard(proposal)
+            raise
+        for X, asked in lent:
+            X.update(asked)
+        self.advance(infills=infills)
+
+    def infill(self) -> Population:
+        self._open_generation()
+        return super().infill()
+
+    def _open_generation(self) -> None:
+        self._live_search()
+        if self.n_iter == self._last_generation:  # Saved by a callback, before pymoo counted on.
+            self.n_iter += 1
+
+    def _infill(self) -> Population:
+        if self._starts:
+            individuals = self._take_starts()
+        else:
+            individuals = self._propose(self._affordable(self.batch_size))
+        if self.repair is not None:
+            unevaluated = [each for each in individuals if not each.evaluated]
+            if unevaluated:
+                self.repair(self.problem, Population(unevaluated), random_state=self.random_state)
+        return Population(individuals)
+
+    _initialize_infill = _infill
+
+    def _affordable(self, wanted: int) -> int:
+        """Trim a batch to the budget. Whoever asks beyond the budget still gets points."""
+        budget, n_eval = evaluation_budget(self.termination), self.evaluator.n_eval
+        promised = max(n_eval, self._spent + len(self._tickets.pending))
+        for left in (budget - promised, budget - n_eval):
+            if left > 0:
+                return math.ceil(min(wanted, left))
+        return wanted
+
+    def _take_starts(self) -> list[Individual]:
+        starts, self._starts = self._starts, []
+        evaluated = [each for each in starts if each.evaluated]
+        unevaluated = [each for each in starts if not each.evaluated]
+        count = self._affordable(len(unevaluated))
+        self._spent -= len(evaluated)
+        self._starts = unevaluated[count:]
+        return evaluated + unevaluated[:count]
+
+    def _propose(self, count: int) -> list[Individual]:
+        search = self._live_search()
+        individuals = []
+        for _ in range(count):
+            proposal = search.ask()
+            individual = Individual()
+            individual.X = self._variables.to_host(proposal.x)
+            individual.data["phase"] = proposal.phase
+            self._tickets.issue(individual, proposal)
+            individuals.append(individual)
+            if search.stop_reason is dfds.StopReason.EXHAUSTED:  # The rest would be repeats.
+                break
+        return individuals
+
+    def advance(self, infills: Any = None, **kwargs: Any) -> Population | Result:
+        """Take evaluated individuals, asked for or not. A refusal changes nothing."""
+        self._open_generation()
+        if infills is None:
+            raise ValueError("tell got infills=None. Pass the evaluated population from ask.")
+        infills = as_population(infills)
+        if len(infills) == 0:
+            return self.opt
+        answers = self._match(infills)
+        if self.start_time is None:
+            self._initialize()
+        self._tell_search(answers)
+        self.pop = infills
+        # An evaluator other than ours has not counted, and an n_eval limit would never fire.
+        self._spent += len(infills)
+        self.evaluator.n_eval = max(self.evaluator.n_eval, self._spent)
+        return super().advance(infills, **kwargs)
+
+    def _match(self, infills: Population) -> list[tuple[Individual, int | None, Any]]:
+        """Each individual, its proposal's number, and its vector if that was not proposed."""
+        answers = []
+        taken: set[int | None] = set()
+        for individual in infills:
+            check_outcome(individual, self.problem)
+            x = self._variables.to_vector(individual.X)
+            number = self._tickets.match(individual, x, taken)
+            taken.add(number)
+            moved = None
+            if number is None or self._tickets.pending[number].x.tobytes() != x.tobytes():
+                moved = self._variables.checked_vector(individual.X, "A told individual")
+            answers.append((individual, number, moved))
+        return answers
+
+    def _tell_search(self, answers: list[tuple[Individual, int | None, Any]]) -> None:
+        search, problem = self._live_search(), self.problem
+        for individual, number, x in answers:
+            value = individual.F[0]
+            G = individual.G if problem.n_ieq_constr else None
+            H = individual.H if problem.n_eq_constr else None
+            if number is None:
+                search.observe(x, value, inequalities=G, equalities=H)
+                self.phase = None
+            else:
+                proposal = self._tickets.pending.pop(number)
+                search.tell(proposal, value, inequalities=G, equalities=H, x=x)
+                self.phase = proposal.phase
+        self.failed_directions = search.failed_directions
+
+    def _set_optimum(self) -> None:
+        for individual in self.pop:
+            best = self._best_rank
+            if best is not None and best[:2] == (False, 0.0) and not individual.F[0] < best[2]:
+                continue  # It cannot beat a feasible point, so spare pymoo's costly CV.
+            rank = rank_of(individual)
+            if best is None or rank < best:
+                self._best_rank, self.opt = rank, Population([individual])
+
+    def _post_advance(self) -> None:
+        reason = self._live_search().stop_reason
+        if reason is not self._stop_reason:  # Only once, so that a new termination runs on.
+            self._stop_reason = reason
+            self.termination.terminate()
+        self._last_generation = self.n_iter
+        super()._post_advance()
+        if self.termination.force_termination:  # Or a callback's stop would cost one more batch.
+            self.termination.update(self)
+
+    def result(self) -> Result:
+        """pymoo's result, with `success` and `message` filled in."""
+        if self.start_time is None:
+            raise RuntimeError("There is no result before the first ask. Run the algorithm first.")
+        result = super().result()
+        failed, violation, _ = self._best_rank or (True, 0.0, math.inf)
+        result.success = not failed and violation == 0
+        if failed and violation in (0, math.inf):
+            result.opt = result.X = result.F = result.CV = result.G = result.H = None
+            result.message = "No evaluation succeeded: each gave NaN or +inf."
+        elif violation > 0:
+            result.message = f"No feasible point was found; the least violation is {violation:.3g}."
+        elif self._stop_reason is not None:
+            result.message = self._stop_reason.message
+        elif self.has_next():
+            result.message = "The run has not ended."
+        else:
+            result.message = "The termination criterion was met."
+        return result
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Only public classes and plain data, so that later releases can load it."""
+        state = {**self.__dict__, "_version": PICKLE_VERSION, "_tickets": vars(self._tickets)}
+        state.pop("_variables", None)
+        if self.history is None and self.callback is None:
+            # pymoo is copying us for its history, where a growing search would cost O(n²).
+            state.update(search=None, sampling=None, _tickets={})
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        version = state.pop("_version")
+        if version > PICKLE_VERSION:
+            raise ValueError(
+                f"This DFDS was pickled in format {version}, but this release reads formats up "
+                f"to {PICKLE_VERSION}. Upgrade dfds to load it."
+            )
+        self.__dict__.update(state, _tickets=Tickets(**state["_tickets"]))

@@ -1,0 +1,174 @@
+"""A pymoo problem's variables as the search's bounds, and its X as the search's vector."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pymoo.core import variable as host
+from pymoo.core.problem import Problem
+
+import dfds
+
+Array = NDArray[np.float64]
+
+
+def variables_of(problem: Problem) -> ArrayVariables | MixedVariables:
+    if getattr(problem, "vars", None) is not None:
+        return MixedVariables(problem.vars)
+    return ArrayVariables(problem)
+
+
+class ArrayVariables:
+    """The variables of a problem with `xl` and `xu`, whose X is an array."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.low = _bound_array("xl", problem.xl, problem.n_var)
+        self.high = _bound_array("xu", problem.xu, problem.n_var)
+        self.dtype = _dtype(problem.vtype)
+        self.names = [f"x[{index}]" for index in range(problem.n_var)]
+        kind = dfds.Real if self.dtype is float else dfds.Integer
+        self.bounds = [
+            _bounded(kind, low, high, name)
+            for low, high, name in zip(
+                self.low.tolist(), self.high.tolist(), self.names, strict=True
+            )
+        ]
+
+    def to_host(self, x: Array) -> NDArray[Any]:
+        return x.astype(self.dtype)
+
+    def to_vector(self, X: Any) -> Array:
+        return np.asarray(X, dtype=float)
+
+    def checked_vector(self, X: Any, what: str) -> Array:
+        """The vector of a point from outside, refused if it is no point of the problem."""
+        try:
+            x = self.to_vector(X)
+        except (TypeError, ValueError):
+            x = None
+        if x is None or x.shape != self.low.shape:
+            raise ValueError(
+                f"{what} is {X!r}, but a point of this problem is {len(self.low)} numbers. "
+                "Give one number for each variable."
+            )
+        outside = ~((self.low <= x) & (x <= self.high))
+        if outside.any():
+            index = int(outside.argmax())
+            raise _outside(what, self.names[index], x[index], self.low[index], self.high[index])
+        return x
+
+
+class MixedVariables:
+    """The variables of a problem with `vars`, whose X is a dictionary."""
+
+    def __init__(self, variables: Mapping[Any, host.Variable]) -> None:
+        self.variables = dict(variables)
+        self.bounds = [_core_variable(str(name), kind) for name, kind in variables.items()]
+
+    def to_host(self, x: Array) -> dict[Any, Any]:
+        return {
+            name: kind.options[int(number)] if isinstance(kind, host.Choice) else kind.vtype(number)
+            for (name, kind), number in zip(self.variables.items(), x.tolist(), strict=True)
+        }
+
+    def to_vector(self, X: Any) -> Array:
+        return np.array(
+            [
+                _option_index(name, kind, X[name]) if isinstance(kind, host.Choice) else X[name]
+                for name, kind in self.variables.items()
+            ],
+            dtype=float,
+        )
+
+    def checked_vector(self, X: Any, what: str) -> Array:
+        """The vector of a point from outside, refused if it is no point of the problem."""
+        if not isinstance(X, Mapping) or X.keys() != self.variables.keys():
+            raise ValueError(
+                f"{what} is {X!r}, but a point of this problem is a dictionary with the keys "
+                f"{list(self.variables)}. Give one value for each."
+            )
+        x = self.to_vector(X)
+        for (name, kind), number in zip(self.variables.items(), x, strict=True):
+            if not isinstance(kind, host.Choice):
+                low, high = (0, 1) if isinstance(kind, host.Binary) else kind.bounds
+                if not low <= number <= high:
+                    raise _outside(what, name, number, low, high)
+        return x
+
+
+def _dtype(vtype: Any) -> type:
+    for kind, family in ((bool, np.bool_), (int, np.integer)):
+        if isinstance(vtype, type | np.dtype) and np.issubdtype(vtype, family):
+            return kind
+    return float
+
+
+def _bound_array(name: str, bound: Any, n_var: int) -> Array:
+    if n_var < 1:
+        raise ValueError(
+            f"The problem has n_var={n_var}, but DFDS needs at least one variable. "
+            "Pass n_var, or vars for mixed variables, to the problem."
+        )
+    if bound is None:
+        raise ValueError(
+            f"The problem has {name}=None, but DFDS needs finite bounds on every variable. "
+            "Pass xl and xu to the problem."
+        )
+    array = np.asarray(bound, dtype=float)
+    if array.shape not in ((), (n_var,)):
+        raise ValueError(
+            f"The problem has {name}={array.tolist()} but n_var={n_var}. "
+            "Give one bound for each variable, or one number for all."
+        )
+    return np.broadcast_to(array, n_var)
+
+
+def _bounded(kind: Any, low: Any, high: Any, name: str) -> Any:
+    # pymoo has no unbounded variable, so the core's advice to use one would mislead here.
+    if low is None or high is None or not np.isfinite([low, high]).all():
+        raise ValueError(
+            f"{name} has bounds ({low}, {high}), but DFDS needs finite bounds on every variable. "
+            "Replace None, NaN and infinity by the widest values worth searching."
+        )
+    return kind(low, high, name=name)
+
+
+def _core_variable(name: str, kind: host.Variable) -> Any:
+    if isinstance(kind, host.Real):
+        return _bounded(dfds.Real, kind.lb, kind.ub, name)
+    if isinstance(kind, host.Integer):
+        return _bounded(dfds.Integer, kind.lb, kind.ub, name)
+    if isinstance(kind, host.Binary):
+        return dfds.Integer(0, 1, name=name)
+    if isinstance(kind, host.Choice):
+        if kind.options is None or len(kind.options) == 0:
+            raise ValueError(
+                f"{name} is a Choice with options={kind.options!r}, but it needs at least one. "
+                "Write Choice(options=[...])."
+            )
+        return dfds.Categorical(len(kind.options), name=name)
+    raise TypeError(
+        f"{name} is a {type(kind).__name__}, which DFDS cannot search. "
+        "Use Real, Integer, Binary or Choice from pymoo.core.variable."
+    )
+
+
+def _option_index(name: Any, choice: host.Choice, value: Any) -> int:
+    # Identity goes first: it tells 1 from True, and works for options that cannot be compared.
+    for index, option in enumerate(choice.options):
+        if option is value:
+            return index
+    for index, option in enumerate(choice.options):
+        if np.array_equal(np.array(option, dtype=object), np.array(value, dtype=object)):
+            return index
+    raise ValueError(f"{name} is {value!r}, which is not an option. Use one of {choice.options!r}.")
+
+
+def _outside(what: str, name: Any, value: float, low: float, high: float) -> ValueError:
+    return ValueError(
+        f"{what} has {name} = {value}, outside its bounds [{low}, {high}]. "
+        "Move the point inside, or widen the bounds."
+    )
