@@ -1,0 +1,97 @@
+"""Translates one Optuna distribution. A coordinate is Optuna's internal representation of a value:
+the number itself, or the index of a choice. A position is a place in the range, from 0 to 1.
+"""
+
+import math
+from typing import Any
+
+from optuna.distributions import (
+    BaseDistribution,
+    CategoricalDistribution,
+    FloatDistribution,
+    IntDistribution,
+)
+
+import dfds
+
+Numeric = FloatDistribution | IntDistribution
+Variable = dfds.Real | dfds.Integer | dfds.Categorical
+
+
+def to_variable(name: str, distribution: BaseDistribution) -> Variable:
+    if isinstance(distribution, CategoricalDistribution):
+        return dfds.Categorical(len(distribution.choices), name=name)
+    d = _numeric(distribution)
+    if isinstance(d, IntDistribution):
+        return dfds.Integer(d.low, d.high, log=d.log, step=d.step, name=name)
+    return dfds.Real(d.low, d.high, log=d.log, step=d.step, name=name)
+
+
+def check_bounded(name: str, distribution: BaseDistribution) -> None:
+    if isinstance(distribution, FloatDistribution) and not (
+        math.isfinite(distribution.low) and math.isfinite(distribution.high)
+    ):
+        raise ValueError(
+            f"Parameter {name!r} has the range [{distribution.low}, {distribution.high}], but DFDS "
+            "searches between finite bounds. Give it a finite low and high."
+        )
+
+
+def coordinate_of(value: Any, distribution: BaseDistribution) -> float | None:
+    """None for a value that the distribution cannot give."""
+    try:
+        coordinate = distribution.to_internal_repr(value)
+    except ValueError:
+        return None
+    return coordinate if distribution._contains(coordinate) else None
+
+
+def nearest_coordinate(value: Any, distribution: BaseDistribution) -> float:
+    coordinate = coordinate_of(value, distribution)
+    if coordinate is not None:
+        return coordinate
+    if isinstance(distribution, Numeric) and isinstance(value, int | float):
+        return _snap(value, distribution)
+    return coordinate_at(0.5, distribution)
+
+
+def coordinate_at(position: float, distribution: BaseDistribution) -> float:
+    if isinstance(distribution, CategoricalDistribution):
+        count = len(distribution.choices)
+        return min(int(position * count), count - 1)
+    d = _numeric(distribution)
+    low, high = _span(d)
+    place = (1 - position) * low + position * high
+    return _snap(math.exp(place) if d.log else place, d)
+
+
+def position_of(coordinate: float, distribution: BaseDistribution) -> float:
+    if isinstance(distribution, CategoricalDistribution):
+        return (coordinate + 0.5) / len(distribution.choices)
+    d = _numeric(distribution)
+    low, high = _span(d)
+    place = math.log(coordinate) if d.log else coordinate
+    return min(max((place - low) / (high - low), 0.0), 1.0) if low < high else 0.5
+
+
+def _span(d: Numeric) -> tuple[float, float]:
+    """The range on its own scale, widened so that the ends of a grid get whole cells."""
+    margin = (d.step or 0) / 2
+    low, high = d.low - margin, d.high + margin
+    return (math.log(low), math.log(high)) if d.log else (low, high)
+
+
+def _snap(value: float, d: Numeric) -> float:
+    value = min(max(value, d.low), d.high)
+    if d.step is not None:
+        value = min(d.low + round((value - d.low) / d.step) * d.step, d.high)
+    return float(value)
+
+
+def _numeric(distribution: BaseDistribution) -> Numeric:
+    if not isinstance(distribution, Numeric):
+        raise TypeError(
+            f"DFDSSampler cannot search {distribution!r}. Use a FloatDistribution, an "
+            "IntDistribution or a CategoricalDistribution."
+        )
+    return distribution

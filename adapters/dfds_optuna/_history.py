@@ -1,0 +1,90 @@
+"""A study's trials and steps, read from its storage at a cost that does not grow with it.
+
+Optuna has no public call to read one trial or to write on one, so this module, like its built-in
+samplers, goes through `study._storage`.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from optuna.study import Study, StudyDirection
+from optuna.trial import FrozenTrial
+
+from . import _steps
+from ._inference import SpaceInference
+from ._results import Result
+from ._steps import Step, StepId
+
+
+class History:
+    def __init__(self, study: Study, held: Mapping[str, Any]) -> None:
+        self._storage = study._storage
+        self._study_id = study._study_id
+        self._sign = -1.0 if study.direction == StudyDirection.MAXIMIZE else 1.0
+        self.held = held
+        self.count = 0  # Every trial with a lower number is either finished or unfinished.
+        self.finished: dict[int, Result] = {}
+        self.unfinished: dict[int, FrozenTrial] = {}
+        self.inference = SpaceInference(held)
+        self.steps: dict[StepId, Step] = {}
+        self.steps_of: dict[int, list[Step]] = {}
+        self.new_steps: list[Step] = []  # Read from the storage; the reader empties it.
+
+    def refresh(self, own: FrozenTrial | None) -> None:
+        """Catch up with the storage. The trial being sampled needs no reading."""
+        own_number = -1 if own is None else own.number
+        waiting = [trial for trial in self.unfinished.values() if trial.number != own_number]
+        if own is None or len(waiting) > 1 or own_number > self.count + 1 or not self.count:
+            self._read_all(waiting)
+            return
+        for trial in waiting:
+            self._take(self._storage.get_trial(trial._trial_id))
+        while True:
+            if self.count == own_number:
+                self._take(own)
+            try:
+                trial_id = self._storage.get_trial_id_from_study_id_trial_number(
+                    self._study_id, self.count
+                )
+            except KeyError:
+                return
+            self._take(self._storage.get_trial(trial_id))
+
+    def write(self, trial: FrozenTrial, step: Step) -> None:
+        steps = [*self.steps_of.get(trial.number, ()), step]
+        self._storage.set_trial_system_attr(trial._trial_id, _steps.ATTRIBUTE, _steps.encode(steps))
+        self.steps_of[trial.number] = steps
+        self.steps[step.id] = step
+
+    def infer_afresh(self, numbers: list[int]) -> SpaceInference:
+        return SpaceInference(self.held, (self.finished[number] for number in numbers))
+
+    def _read_all(self, waiting: list[FrozenTrial]) -> None:
+        """One query, which beats several small ones on a database. Optuna caches what it can."""
+        trials = self._storage.get_all_trials(self._study_id, deepcopy=False)
+        for trial in waiting:
+            if trial.number < len(trials) and trials[trial.number].number == trial.number:
+                self._take(trials[trial.number])
+            else:
+                self._take(self._storage.get_trial(trial._trial_id))
+        for trial in trials[self.count :]:
+            if trial.number != self.count:
+                break  # A concurrent read left a hole: the next one fills it.
+            self._take(trial)
+
+    def _take(self, trial: FrozenTrial) -> None:
+        number = trial.number
+        known = self.steps_of.get(number, ())
+        if _steps.count(trial) > len(known):
+            self.steps_of[number] = steps = _steps.decode(trial)
+            for step in steps[len(known) :]:
+                self.steps[step.id] = step
+                self.new_steps.append(step)
+        if trial.state.is_finished():
+            self.finished[number] = result = Result.of(trial, self._sign)
+            self.unfinished.pop(number, None)
+            self.inference.add(result)
+        else:
+            self.unfinished[number] = trial
+        if number == self.count:
+            self.count += 1

@@ -1,0 +1,192 @@
+"""The hooks that Optuna calls."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import optuna
+from optuna.distributions import BaseDistribution
+from optuna.samplers import BaseSampler
+from optuna.study import Study
+from optuna.trial import FrozenTrial, TrialState
+
+import dfds
+
+from ._distributions import check_bounded, coordinate_at, coordinate_of
+from ._session import Session
+from ._start import x0_coordinate
+
+# Under Optuna's own logger, so that optuna.logging.set_verbosity applies.
+_logger = optuna.logging.get_logger("optuna.samplers.dfds")
+
+_PICKLE_VERSION = 1
+
+
+class DFDSSampler(BaseSampler):
+    """Depth-first directional search for single-objective studies.
+
+    The search lives in the study's storage: a study can be resumed, or shared by many workers,
+    without saving the sampler.
+
+    Args:
+        variant: "refined" (rays and local refinement) or "paper" (rays alone, as published).
+        x0: Values for the first trial, by parameter name. It may leave parameters out.
+        seed: Fixes a sequential study. A search that is already under way keeps its own seed.
+        step: The distance between a ray's points, with every range scaled to 1.
+        epsilon: By how much a ray's point must be better to become the iterate.
+        max_directions: So many failed rays in a row set `stop_reason`. The study goes on.
+        warn_independent_sampling: Whether to log, once for each parameter, that a value was drawn
+            at random because the parameter or its range was new.
+    """
+
+    def __init__(
+        self,
+        *,
+        variant: str = "refined",
+        x0: Mapping[str, Any] | None = None,
+        seed: int | None = None,
+        step: float | None = None,
+        epsilon: float | None = None,
+        max_directions: int | None = None,
+        warn_independent_sampling: bool = True,
+        **unknown: Any,
+    ) -> None:
+        options: dict[str, Any] = {
+            "variant": variant,
+            "step": step,
+            "epsilon": epsilon,
+            "max_directions": max_directions,
+        }
+        dfds.check_options(seed=seed, **options, **unknown)
+        if seed is not None and not isinstance(seed, Integral):
+            raise TypeError(f"seed is {seed!r}, but a study needs an integer seed, or None.")
+        if x0 is not None and not isinstance(x0, Mapping):
+            raise TypeError(
+                f"x0 is {x0!r}, but Optuna knows parameters by name: "
+                "give a dict, such as x0={'x': 0.5}."
+            )
+        self._options = {**options, "x0": dict(x0 or {})}
+        self._seed = None if seed is None else int(seed)
+        self._warn_independent_sampling = warn_independent_sampling
+        self._logged: set[tuple[str, str]] = set()
+        self._lock = threading.Lock()  # With n_jobs, threads share one sampler.
+        self._sessions: WeakKeyDictionary[Study, Session] = WeakKeyDictionary()
+
+    def stop_reason(self, study: Study) -> dfds.StopReason | None:
+        """Why the search would have stopped by its latest proposal, or None."""
+        with self._lock:
+            return self._session(study).current_stop_reason()
+
+    def infer_relative_search_space(
+        self, study: Study, trial: FrozenTrial
+    ) -> dict[str, BaseDistribution]:
+        with self._lock:
+            # A copy, since PartialFixedSampler deletes from it.
+            return dict(self._session(study).space_for(trial).steady)
+
+    def sample_relative(
+        self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
+    ) -> dict[str, Any]:
+        with self._lock:
+            session = self._session(study)
+            offer = session.offer(trial)
+            self._log_news(session)
+            if offer is not None and search_space == offer.space.distributions:
+                return dict(offer.values)
+            return {name: self._value(session, trial, name, d) for name, d in search_space.items()}
+
+    def sample_independent(
+        self,
+        study: Study,
+        trial: FrozenTrial,
+        param_name: str,
+        param_distribution: BaseDistribution,
+    ) -> Any:
+        with self._lock:
+            return self._value(self._session(study), trial, param_name, param_distribution)
+
+    def after_trial(
+        self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
+    ) -> None:
+        # The result itself is read from the storage, where those of other workers are too.
+        if session := self._sessions.get(_unwrap(study)):
+            session.offers.pop(trial.number, None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        arguments = {
+            **self._options,
+            "seed": self._seed,
+            "warn_independent_sampling": self._warn_independent_sampling,
+        }
+        return {"version": _PICKLE_VERSION, "arguments": arguments, "logged": sorted(self._logged)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["version"] > _PICKLE_VERSION:
+            raise ValueError(
+                f"This DFDSSampler was pickled in format {state['version']}, but this release "
+                f"reads up to format {_PICKLE_VERSION}. Upgrade dfds."
+            )
+        DFDSSampler.__init__(self, **state["arguments"])
+        self._logged = set(state["logged"])
+
+    def _session(self, study: Study) -> Session:
+        study = _unwrap(study)
+        # PartialFixedSampler tells its base sampler which parameters it holds, but not at what.
+        held = getattr(study.sampler, "_fixed_params", {})
+        session = self._sessions.get(study)
+        if session is None or session.history.held != held:
+            if len(study.directions) > 1:
+                raise ValueError(
+                    f"The study has {len(study.directions)} objectives, but DFDSSampler optimizes "
+                    "one. Combine them into one value, or use a sampler such as NSGAIISampler."
+                )
+            session = self._sessions[study] = Session(study, dict(held), self._seed, self._options)
+        return session
+
+    def _value(
+        self, session: Session, trial: FrozenTrial, name: str, distribution: BaseDistribution
+    ) -> Any:
+        check_bounded(name, distribution)
+        offer, x0 = session.offers.get(trial.number), self._options["x0"]
+        if offer is not None and name in offer.values:
+            value = offer.values[name]
+            known = offer.space.distributions[name]
+            if known is None:
+                return distribution.to_external_repr(coordinate_at(value, distribution))
+            if known == distribution or coordinate_of(value, distribution) is not None:
+                return value
+        elif name in x0 and (trial.number == 0 or offer is not None):
+            return distribution.to_external_repr(x0_coordinate(name, x0[name], distribution))
+        if self._warn_independent_sampling and session.history.inference.has_complete_trial:
+            self._warn_once(
+                ("independent", name),
+                f"The parameter `{name}` in trial {trial.number} is sampled independently, at "
+                "random, because no finished trial has it with this range. DFDSSampler searches "
+                "it once one has. Pass warn_independent_sampling=False to hide this warning.",
+            )
+        position = session.random_position(trial, name)
+        return distribution.to_external_repr(coordinate_at(position, distribution))
+
+    def _log_news(self, session: Session) -> None:
+        if (reason := session.stop_reason) is not None:
+            self._warn_once(("stop", reason.name), f"{reason.message} The study goes on.")
+        if self._options["x0"] and session.history.inference.has_complete_trial:
+            space = session.history.inference.space
+            for name in self._options["x0"].keys() - space.distributions.keys() - space.held.keys():
+                self._warn_once(
+                    ("x0", name),
+                    f"x0 has {name!r}, which no trial has suggested so far. "
+                    f"Check its spelling against {list(space.distributions)}.",
+                )
+
+    def _warn_once(self, topic: tuple[str, str], message: str) -> None:
+        if topic not in self._logged:
+            self._logged.add(topic)
+            _logger.warning(message)
+
+
+def _unwrap(study: Study) -> Study:
+    """HyperbandPruner hands samplers a new proxy each time, which shows only one bracket."""
+    return getattr(study, "_study", study)

@@ -1,0 +1,151 @@
+"""Gives each trial of one study its point, as one of any number of workers."""
+
+import secrets
+import zlib
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from optuna.study import Study
+from optuna.trial import FrozenTrial
+
+import dfds
+
+from ._chain import Chain
+from ._history import History
+from ._replica import Replica, digest
+from ._space import Space
+from ._steps import Step, to_runs
+
+_MOST_ATTEMPTS = 8  # At a point of its own, for a trial that keeps meeting another worker's.
+
+
+class Offer(NamedTuple):
+    """A trial's point."""
+
+    space: Space
+    values: dict[str, Any]
+
+
+class Session:
+    """A cache only: all of it can be rebuilt from the storage."""
+
+    def __init__(
+        self, study: Study, held: Mapping[str, Any], seed: int | None, options: Mapping[str, Any]
+    ) -> None:
+        self.history = History(study, held)
+        self._chain = Chain(self.history, options)
+        self._entropy = secrets.randbits(64) if seed is None else seed
+        self._fresh_for: int | None = None
+        self.offers: dict[int, Offer] = {}  # By trial number, until the trial ends.
+        self.stop_reason: dfds.StopReason | None = None
+
+    def space_for(self, trial: FrozenTrial) -> Space:
+        self.history.refresh(trial)
+        # With other trials under way, `offer` reads again, to keep the time for a fork short.
+        self._fresh_for = trial.number if len(self.history.unfinished) == 1 else None
+        return self._wanted_space(trial)[0]
+
+    def offer(self, trial: FrozenTrial) -> Offer | None:
+        """None while nothing is known about the space."""
+        history = self.history
+        if self._fresh_for != trial.number:
+            history.refresh(trial)
+        self._fresh_for = None
+        for _ in range(_MOST_ATTEMPTS):
+            step = self._take_step(trial)
+            if step is None:
+                return None
+            # Of two workers that write the same point and then read, at least one sees the other.
+            history.refresh(trial)
+            if all(other.digest != step.digest for other in history.new_steps):
+                break
+        return self.offers[trial.number]
+
+    def random_position(self, trial: FrozenTrial, name: str) -> float:
+        """Mixes in the trial's number, so that workers with one seed draw different values."""
+        key = [self._entropy, trial.number, zlib.crc32(name.encode(errors="replace"))]
+        return np.random.default_rng(key).random()
+
+    def current_stop_reason(self) -> dfds.StopReason | None:
+        self.history.refresh(None)
+        replica = self._chain.take()
+        if replica is None:
+            return None
+        self._chain.give_back(replica)
+        return replica.search.stop_reason
+
+    def _wanted_space(self, trial: FrozenTrial) -> tuple[Space, int | None]:
+        """Until a trial has finished, the running trial with the most parameters shows it."""
+        space = self.history.inference.space
+        if space.distributions:
+            return space, None
+        others = [t for t in self.history.unfinished.values() if t.number != trial.number]
+        widest = max(others, key=lambda t: len(t.params), default=None)
+        if widest is None or not widest.params:
+            return space, None
+        return self._chain.peeked_space(widest.number), widest.number
+
+    def _take_step(self, trial: FrozenTrial) -> Step | None:
+        history, chain = self.history, self._chain
+        replica = chain.take()
+        space, peek = self._wanted_space(trial)
+        if replica is not None and peek is None and not _same(replica.space, space):
+            # Results came in another order here than elsewhere: use the one that all agree on.
+            history.inference = history.infer_afresh(sorted(history.finished))
+            space = history.inference.space
+        seed = None
+        if replica is None or not _same(replica.space, space):
+            seed = int(np.random.default_rng([self._entropy, trial.number]).integers(2**31))
+            replica = chain.start(sorted(history.finished), peek, seed)
+            if replica is None:
+                return None
+        told = replica.untold(history.finished, history.count)
+        replica.tell(told, history.finished)
+        proposal, values, shared = self._ask(replica, trial)
+        height = chain.height + 1
+        step = Step(
+            trial.number, height, replica.step, to_runs(told), shared, digest(proposal), seed, peek
+        )
+        replica.conclude(step, proposal)
+        history.write(trial, step)
+        chain.give_back(replica, step)
+        self.offers[trial.number] = Offer(replica.space, values)
+        self.stop_reason = replica.search.stop_reason
+        return step
+
+    def _ask(
+        self, replica: Replica, trial: FrozenTrial
+    ) -> tuple[dfds.Proposal, dict[str, Any], list[int]]:
+        """A point that another trial is running waits for that trial's result."""
+        rivals = [t for t in self.history.unfinished.values() if t.number != trial.number]
+        shared: list[int] = []
+        while True:
+            proposal = replica.ask()
+            values = replica.decode(proposal)
+            rival = self._running_at(proposal, values, rivals) if rivals else None
+            if rival is None or len(shared) >= _MOST_ATTEMPTS:
+                return proposal, values, shared
+            replica.assign(proposal, rival)
+            shared.append(rival)
+
+    def _running_at(
+        self, proposal: dfds.Proposal, values: dict[str, Any], rivals: list[FrozenTrial]
+    ) -> int | None:
+        history, wanted = self.history, digest(proposal)
+        values = {**values, **history.held}
+        for rival in rivals:
+            steps, params = history.steps_of.get(rival.number), rival.params
+            if steps and steps[-1].digest == wanted:
+                return rival.number
+            if (
+                params
+                and params.items() <= values.items()
+                and (len(params) == len(values) or history.inference.is_branch(params))
+            ):
+                return rival.number
+        return None
+
+
+def _same(one: Space, other: Space) -> bool:
+    return one is other or one == other

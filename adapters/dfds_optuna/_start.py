@@ -1,0 +1,45 @@
+"""Begins a search over a study's finished trials."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from optuna.distributions import BaseDistribution
+
+from ._distributions import coordinate_of
+from ._replica import Replica
+from ._results import Result
+from ._space import Space
+
+
+def start_replica(
+    space: Space, results: Sequence[Result], seed: int, options: Mapping[str, Any]
+) -> Replica:
+    """The caller then tells it the results."""
+    ranked = sorted((r for r in results if r.complete and r.value < math.inf), key=lambda r: r.rank)
+    middle = space.nearest([])
+    filler = space.nearest([r for r in ranked if space.locate(r, middle) is not None])
+    x0, start = options["x0"], None
+    if x0 and not any(_has_values(result, x0) for result in results):
+        start = [
+            x0_coordinate(name, x0[name], d) if name in x0 and d is not None else coordinate
+            for (name, d), coordinate in zip(space.distributions.items(), filler, strict=True)
+        ]
+    elif ranked and space.locate(ranked[0], middle) is None:
+        start = space.nearest(ranked)  # The space has moved away from the best trial.
+    return Replica.start(space, filler, seed, {**options, "x0": start})
+
+
+def x0_coordinate(name: str, value: Any, distribution: BaseDistribution) -> float:
+    coordinate = coordinate_of(value, distribution)
+    if coordinate is None:
+        raise ValueError(
+            f"x0[{name!r}] is {value!r}, but a start must lie inside the search space: "
+            f"give a value from {distribution}, or leave {name!r} out of x0."
+        )
+    return coordinate
+
+
+def _has_values(result: Result, x0: Mapping[str, Any]) -> bool:
+    shared = x0.keys() & result.params.keys()
+    return bool(shared) and all(result.params[name] == x0[name] for name in shared)

@@ -1,0 +1,96 @@
+"""What the sampler stores on a trial: the calls that led to its point, as plain JSON.
+
+The search is deterministic, so any process can repeat the calls and arrive at the same state.
+Values and parameters are not repeated here: they are Optuna's, and stay usable without this note.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from optuna.trial import FrozenTrial
+
+ATTRIBUTE = "dfds"
+VERSION = 1
+
+StepId = tuple[int, int]  # (height, trial number)
+
+
+class Step(NamedTuple):
+    """Tell the search some results, then ask it for one trial's point."""
+
+    trial: int
+    height: int  # Above every step that its writer had seen.
+    parent: StepId | None  # None starts a new search.
+    told: list[list[int]]  # Trial numbers, as runs [first, last].
+    shared: list[int]  # Running trials that already had the points which were asked for first.
+    digest: int  # Of the point: it shows whether a replay is faithful.
+    seed: int | None = None  # Of a new search.
+    peek: int | None = None  # The running trial that showed a new search its space.
+
+    @property
+    def id(self) -> StepId:
+        return self.height, self.trial
+
+    def told_numbers(self) -> Iterator[int]:
+        for first, last in self.told:
+            yield from range(first, last + 1)
+
+
+def to_runs(numbers: Iterable[int]) -> list[list[int]]:
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return runs
+
+
+def encode(steps: list[Step]) -> dict[str, Any]:
+    """One trial's steps. It has several only if another worker took its point at the same time."""
+    return {"version": VERSION, "trial": steps[0].trial, "steps": [_encode(s) for s in steps]}
+
+
+def _encode(step: Step) -> dict[str, Any]:
+    fields: dict[str, Any] = {"height": step.height, "told": step.told, "digest": step.digest}
+    if step.parent is None:
+        fields.update(seed=step.seed, peek=step.peek)
+    else:
+        fields["parent"] = list(step.parent)
+    if step.shared:
+        fields["shared"] = step.shared
+    return fields
+
+
+def count(trial: FrozenTrial) -> int:
+    """Zero for a note of another version, and for one that was copied from another trial."""
+    try:
+        note = trial.system_attrs[ATTRIBUTE]
+        return (
+            len(note["steps"]) if (note["version"], note["trial"]) == (VERSION, trial.number) else 0
+        )
+    except (KeyError, TypeError):
+        return 0
+
+
+def decode(trial: FrozenTrial) -> list[Step]:
+    """A damaged note has no steps, and leaves an ordinary trial."""
+    try:
+        return [_decode(trial.number, fields) for fields in trial.system_attrs[ATTRIBUTE]["steps"]]
+    except (KeyError, TypeError, ValueError):
+        return []
+
+
+def _decode(trial: int, fields: dict[str, Any]) -> Step:
+    height, parent, seed, peek = int(fields["height"]), None, None, None
+    if "parent" in fields:
+        parent_height, parent_trial = map(int, fields["parent"])
+        if parent_height >= height:
+            raise ValueError("a step must be higher than its parent")
+        parent = parent_height, parent_trial
+    else:
+        seed = abs(int(fields["seed"]))
+        peek = None if fields["peek"] is None else int(fields["peek"])
+    told = [[int(first), int(last)] for first, last in fields["told"]]
+    shared = [int(number) for number in fields.get("shared", ())]
+    return Step(trial, height, parent, told, shared, int(fields["digest"]), seed, peek)
