@@ -1,0 +1,68 @@
+"""Where the rays point, and the even steps along them."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from dfds._refined.ray import chord
+from dfds._refined.survey import Survey
+from dfds._strategy import Array, Sample
+
+_MOST_OPTIONS = 32  # Of one categorical variable, on one ray.
+
+
+def along_axis(survey: Survey, axis: int) -> Array:
+    direction = np.zeros(survey.cube.dimension)
+    direction[axis] = 1.0
+    return direction
+
+
+def uniform(survey: Survey, origin: Sample) -> Array:
+    """Uniform on the sphere; on a face of the cube, uniform among the directions that enter it."""
+    direction = survey.rng.standard_normal(survey.cube.dimension)
+    inward = (origin.u < 1e-9).astype(float) - (origin.u > 1 - 1e-9)
+    direction = np.where(inward != 0, inward * np.abs(direction), direction)
+    return direction / np.linalg.norm(direction)
+
+
+def diagonal(survey: Survey) -> Array | None:
+    """Two variables at once, for valleys that neither can leave alone."""
+    if len(survey.ordered) < 2:
+        return None
+    direction = np.zeros(survey.cube.dimension)
+    pair = survey.rng.choice(survey.ordered, 2, replace=False)
+    direction[pair] = math.sqrt(0.5) * survey.rng.choice([-1.0, 1.0], 2)
+    return direction
+
+
+def between_minima(survey: Survey) -> Array | None:
+    """From one known minimum to another: valleys often repeat, or line up in a funnel."""
+    if len(survey.minima) < 2:
+        return None
+    first, second = survey.rng.choice(min(len(survey.minima), 8), 2, replace=False)
+    direction = survey.minima[first].u - survey.minima[second].u
+    direction[survey.categorical] = 0.0
+    length = np.linalg.norm(direction)
+    return direction / length if length > 0 else None
+
+
+def even_steps(
+    survey: Survey, origin: Sample, direction: Array, count: int, step: float | None
+) -> list[float]:
+    """Positions across the whole chord, from a random offset so that no two rays repeat."""
+    low, high = chord(origin.u, direction)
+    spacing = (high - low) / count if step is None else step
+    if not spacing > 0:
+        return []
+    first = low + survey.rng.random() * min(spacing, high - low)
+    return [first + k * spacing for k in range(int((high - first) / spacing) + 1)]
+
+
+def other_options(survey: Survey, origin: Sample, axis: int) -> list[float]:
+    """The positions of a variable's other values, for one that has few or no order."""
+    count = int(survey.cube.levels[axis])
+    options = survey.rng.choice(count, min(count, _MOST_OPTIONS), replace=False)
+    positions = (options + 0.5) / count - origin.u[axis]
+    return [float(t) for t in positions if abs(t) > 0.25 / count]

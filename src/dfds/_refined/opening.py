@@ -1,0 +1,46 @@
+"""The first proposals: spread out, and with every option of a category tried."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dfds._refined.survey import Survey
+from dfds._strategy import Array, Candidate, Phase, Sample
+
+_POINTS = 5
+_MOST_POINTS = 16
+# The nearer a point is to the faces, the further it is on average from the optimum.
+_MARGIN = 0.2
+
+
+class Opening:
+    """The start, if given, then a Latin hypercube; uniform points while nothing has succeeded."""
+
+    def __init__(self, survey: Survey, start: Array | None) -> None:
+        self.survey = survey
+        cube, rng = survey.cube, survey.rng
+        options = cube.levels[survey.categorical].max(initial=0)
+        self.size = int(min(max(_POINTS, options), _MOST_POINTS))
+        strata = rng.permuted(np.tile(np.arange(self.size), (cube.dimension, 1)), axis=1).T
+        design = _MARGIN + (1 - 2 * _MARGIN) * (strata + rng.random(strata.shape)) / self.size
+        for axis in survey.categorical:
+            count = cube.levels[axis]
+            design[:, axis] = (rng.permutation(count)[strata[:, axis] % count] + 0.5) / count
+        self.queue = [u for u in design if cube.region is None or cube.region.contains(u)]
+        self.start = start
+
+    @property
+    def finished(self) -> bool:
+        """Outside points count too, so a search that takes over from another opens at once."""
+        known = len(self.survey.recent)
+        return self.start is None and self.survey.iterate is not None and known >= self.size
+
+    def propose(self) -> Candidate:
+        if self.start is not None:
+            u, self.start = self.start, None
+        else:
+            u = self.queue.pop() if self.queue else self.survey.random_point()
+        return Candidate(u, Phase.START)
+
+    def update(self, candidate: Candidate, sample: Sample | None) -> None:
+        """The survey keeps all that these points have to tell."""

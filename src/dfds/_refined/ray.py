@@ -1,0 +1,155 @@
+"""One ray: an even walk along its whole chord, then a closer look at its dips."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from itertools import pairwise
+
+import numpy as np
+
+from dfds._refined.survey import Survey, height
+from dfds._strategy import Array, Sample
+
+# Lengths as shares of the chord.
+_FINEST = 1e-3
+_EVEN_LOOKS = 4  # Gaps split before a profile with one dip is taken for a single valley.
+
+
+def chord(u: Array, direction: Array) -> tuple[float, float]:
+    """The range of t for which u + t * direction is in the cube."""
+    moving = direction != 0
+    to_low, to_high = -u[moving] / direction[moving], (1 - u[moving]) / direction[moving]
+    return float(np.minimum(to_low, to_high).max()), float(np.maximum(to_low, to_high).min())
+
+
+class Ray:
+    """The profile of the objective on the line origin + t * direction."""
+
+    def __init__(
+        self, survey: Survey, origin: Sample, direction: Array, walk: list[float], zooms: int
+    ) -> None:
+        self.survey = survey
+        self.origin = origin
+        self.direction = direction
+        self.low, self.high = chord(origin.u, direction)
+        self.walk = sorted(walk, key=abs, reverse=True)  # Popped nearest first.
+        self.zooms = zooms
+        self.splits = 0
+        self.waiting = 0
+        self.positions = [0.0]
+        self.heights = [height(origin, origin)]
+        self.samples = [origin]
+        self.best = origin
+        self.finest = _FINEST * (self.high - self.low)
+
+    @property
+    def finished(self) -> bool:
+        return not (self.walk or self.zooms or self.waiting)
+
+    def next_point(self) -> tuple[float, Array] | None:
+        """The next t and its point; None if the ray is finished or needs results first."""
+        region = self.survey.cube.region
+        while self.walk or (self.zooms and not self.waiting):
+            t = self.walk.pop() if self.walk else self._zoom()
+            if t is None:
+                self.zooms = 0
+                break
+            u = (self.origin.u + t * self.direction).clip(0.0, 1.0)
+            if region is None or region.contains(u):
+                self.waiting += 1
+                return t, u
+            self._insert(t, math.inf, self.origin)  # A gap in the region is stepped over.
+        return None
+
+    def record(self, t: float, sample: Sample | None) -> None:
+        self.waiting -= 1
+        if sample is not None:
+            self._insert(t, height(sample, self.origin), sample)
+            if sample.rank < self.best.rank:
+                self.best = sample
+
+    def _insert(self, t: float, level: float, sample: Sample) -> None:
+        index = bisect_left(self.positions, t)
+        if index < len(self.positions) and self.positions[index] == t:
+            return
+        self.positions.insert(index, t)
+        self.heights.insert(index, level)
+        self.samples.insert(index, sample)
+
+    def crossed_ridge(self) -> bool:
+        """Whether the best point lies in another valley than the origin."""
+        here = bisect_left(self.positions, 0.0)
+        first, last = sorted((here, self.heights.index(min(self.heights))))
+        between = self.heights[first : last + 1]
+        rises = any(a < b for a, b in pairwise(between if first == here else between[::-1]))
+        return self.best is not self.origin and rises
+
+    def other_valley(self) -> Sample | None:
+        """The lowest point seen in a valley other than the best point's."""
+        dips = sorted(_dips(self.heights), key=self.heights.__getitem__)
+        others = [self.samples[i] for i in dips[1:] if self.samples[i] is not self.origin]
+        return others[0] if others else None
+
+    def _zoom(self) -> float | None:
+        """The bottom of a dip that promises a new best, or else a point in the likeliest gap."""
+        self.zooms -= 1
+        floor = min(self.heights)
+        spread = max((h for h in self.heights if h < math.inf), default=floor) - floor
+        if not 0 < spread < math.inf:
+            return None
+        ts = self.positions
+        hs = [min((h - floor) / spread, 1.0) for h in self.heights]
+        dips = _dips(hs)
+        lowest, bottom = math.inf, None
+        for i in dips:
+            if 0 < i < len(ts) - 1 and (ts[i] != 0 or "own" in self.survey.disabled):
+                t, level = _vertex(ts[i - 1 : i + 2], hs[i - 1 : i + 2])
+                # A parabola through wide steps understates a narrow valley's depth.
+                promise = hs[i] - _OPTIMISM * (hs[i] - level)
+                if promise < min(lowest, -_WORTH * min(hs[i - 1], hs[i + 1])) and (
+                    abs(t - ts[i]) > self.finest / 10
+                ):
+                    lowest, bottom = promise, t
+        if bottom is not None:
+            self.zooms += self.zooms == 0 and self.best is not self.origin and len(ts) < 200
+            return bottom
+        self.splits += 1
+        if len(dips) == 1 and self.splits > _EVEN_LOOKS:
+            return None
+        return self._likeliest_gap(hs)
+
+    def _likeliest_gap(self, hs: list[float]) -> float | None:
+        """Where the gentlest parabola could still hide a new best (STEP, Langerman et al. 1994)."""
+        ts = self.positions
+        roots = [math.sqrt(h) for h in hs]
+        easiest, choice = math.inf, None
+        for i in range(len(ts) - 1):
+            width = ts[i + 1] - ts[i]
+            if width > self.finest and (roots[i] + roots[i + 1]) / width < easiest:
+                easiest, choice = (roots[i] + roots[i + 1]) / width, ts[i] + width / 2
+        for end, i in ((self.low, 0), (self.high, -1)):
+            width = abs(end - ts[i])
+            if width > self.finest and roots[i] / width < easiest:
+                easiest, choice = roots[i] / width, end
+        return choice
+
+
+_OPTIMISM = 2.0
+_WORTH = 0.01
+
+
+def _dips(heights: list[float]) -> list[int]:
+    padded = [math.inf, *heights, math.inf]
+    return [i for i, h in enumerate(heights) if padded[i] > h <= padded[i + 2]]
+
+
+def _vertex(ts: list[float], hs: list[float]) -> tuple[float, float]:
+    """Position and height of the bottom of the parabola through a dip and its neighbours."""
+    left = (hs[1] - hs[0]) / (ts[1] - ts[0])
+    right = (hs[2] - hs[1]) / (ts[2] - ts[1])
+    curvature = (right - left) / (ts[2] - ts[0])
+    if not curvature > 0:
+        return ts[1], hs[1]
+    slope = left + curvature * (ts[1] - ts[0])
+    return ts[1] - slope / (2 * curvature), hs[1] - slope * slope / (4 * curvature)

@@ -1,0 +1,144 @@
+"""The global search: full-depth rays from the iterate, and the count of those that failed."""
+
+from __future__ import annotations
+
+from dfds._refined import directions
+from dfds._refined.ray import Ray
+from dfds._refined.survey import Survey, height
+from dfds._strategy import Array, Candidate, Phase, Sample
+
+_STEPS = 10
+_ZOOMS = 20
+_MOST_ZOOMS = 60
+_OTHER_STEPS = 8
+_OTHER_ZOOMS = 6
+_OTHERS = 1.0
+
+
+class Tally:
+    """The failed-direction count, which all rays share."""
+
+    def __init__(self, step: float | None, epsilon: float | None) -> None:
+        self.step = step
+        self.epsilon = epsilon or 0.0
+        self.failed_directions = 0
+
+
+class Rays:
+    """Keeps as many rays open as the workers need. A subclass says where they point."""
+
+    def __init__(self, survey: Survey, tally: Tally) -> None:
+        self.survey = survey
+        self.tally = tally
+        self.open: list[Ray] = []
+        self.carried: list[Array] = []
+
+    def propose(self) -> Candidate:
+        if self.carried:
+            return Candidate(self.carried.pop(), Phase.RAY)
+        # Only the oldest and newest rays are asked, so a large batch costs no more per point.
+        for ray in self.open[:4] + self.open[4:][-4:]:
+            if (candidate := self._advance(ray)) is not None:
+                return candidate
+        for _ in range(3):
+            assert self.survey.iterate is not None
+            self.open.append(self._cast(self.survey.iterate))
+            if (candidate := self._advance(self.open[-1])) is not None:
+                return candidate
+        return Candidate(self.survey.random_point(), Phase.START)
+
+    def update(self, candidate: Candidate, sample: Sample | None) -> None:
+        if candidate.ticket is not None:
+            ray, t = candidate.ticket
+            ray.record(t, sample)
+            if ray.finished:
+                self._close(ray)
+
+    def _advance(self, ray: Ray) -> Candidate | None:
+        point = ray.next_point()
+        if point is not None:
+            return Candidate(point[1], Phase.RAY, (ray, point[0]))
+        if ray.finished:
+            self._close(ray)
+        return None
+
+    def _close(self, ray: Ray) -> None:
+        self.open.remove(ray)
+        origin, iterate = ray.origin, self.survey.iterate
+        assert iterate is not None
+        gain = height(origin, origin) - height(ray.best, origin)
+        if not gain > self.tally.epsilon:
+            self.tally.failed_directions += 1
+        elif ray.best is not iterate:
+            # The iterate moved on meanwhile, and may gain by the same move.
+            self.carried.append((iterate.u + ray.best.u - origin.u).clip(0.0, 1.0))
+        if (valley := ray.other_valley()) is not None:
+            self.survey.add_valley(valley)
+        self._closed(ray)
+
+    def _closed(self, ray: Ray) -> None:
+        """A chance to learn from a finished ray."""
+
+    def _cast(self, origin: Sample) -> Ray:
+        raise NotImplementedError
+
+    def _ray(self, origin: Sample, direction: Array, steps: int, zooms: int) -> Ray:
+        walk = directions.even_steps(self.survey, origin, direction, steps, self.tally.step)
+        if "zoom" in self.survey.disabled:
+            zooms = 0
+        return Ray(self.survey, origin, direction, walk, zooms)
+
+
+class UniformRays(Rays):
+    """The paper's directions. Their fixed share of the budget makes the search converge."""
+
+    def _cast(self, origin: Sample) -> Ray:
+        direction = directions.uniform(self.survey, origin)
+        return self._ray(origin, direction, _OTHER_STEPS, 2)
+
+
+class GuidedRays(Rays):
+    """Sweeps over the axes; when a sweep finds nothing, diagonals and lines between minima."""
+
+    def __init__(self, survey: Survey, tally: Tally) -> None:
+        super().__init__(survey, tally)
+        self.axes: list[int] = []
+        self.sweeps = 0
+        self.others_due = 0
+        self.since_jump = 0  # Rays finished since one led to a better valley.
+        self.jumps = 0
+        self.success = 0.5
+
+    def _cast(self, origin: Sample) -> Ray:
+        survey = self.survey
+        while self.others_due > 0:
+            self.others_due -= 1
+            kind = "diagonals" if self.others_due % 2 else "learned"
+            if kind not in survey.disabled:
+                draw = directions.diagonal if kind == "diagonals" else directions.between_minima
+                if (direction := draw(survey)) is not None:
+                    return self._ray(origin, direction, _OTHER_STEPS, _OTHER_ZOOMS)
+        if not self.axes:
+            # Popped from the end: no refiner changes a category, so those go first.
+            shuffle = survey.rng.permutation
+            self.axes = [*shuffle(survey.ordered).tolist(), *shuffle(survey.categorical).tolist()]
+            self.sweeps += 1
+        axis = self.axes.pop()
+        if not self.axes and self.since_jump >= survey.cube.dimension // 2:
+            self.others_due = int(_OTHERS * 2 * survey.cube.dimension)
+        direction = directions.along_axis(survey, axis)
+        if survey.cube.categorical[axis]:
+            walk = directions.other_options(survey, origin, axis)
+            return Ray(survey, origin, direction, walk, 0)
+        zooms = min(_ZOOMS * self.sweeps, _MOST_ZOOMS)
+        return self._ray(origin, direction, _STEPS, zooms)
+
+    def _closed(self, ray: Ray) -> None:
+        unordered = ray.direction[self.survey.categorical].any()
+        jumped = ray.best is not ray.origin if unordered else ray.crossed_ridge()
+        self.since_jump = 0 if jumped else self.since_jump + 1
+        self.jumps += jumped
+        self.success += (jumped - self.success) * _MEMORY
+
+
+_MEMORY = 0.25

@@ -1,0 +1,176 @@
+"""The refined search: asks the part whose turn it is, and routes each result back."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from dfds._refined.opening import Opening
+from dfds._refined.rays import GuidedRays, Tally, UniformRays
+from dfds._refined.restarts import Evolutions, Polish, Scouts
+from dfds._refined.schedule import Schedule
+from dfds._refined.survey import Survey
+from dfds._strategy import Array, Candidate, Cube, Phase, Sample
+
+# What an ablation can switch off.
+PARTS = ("rays", "trust region", "quasi-Newton", "evolution", "scouts")
+
+UNIFORM_PERIOD = 40  # One proposal in this many lies on a uniformly random ray, for ever.
+_POLISH = 30.0
+_RAYS = 0.15
+_HOT = 10.0
+_SCOUTS = 0.25
+_SLOW = 100
+
+
+class Part(Protocol):
+    def propose(self) -> Candidate | None:
+        """None if the part has nothing to offer until more results are in."""
+
+    def update(self, candidate: Candidate, sample: Sample | None) -> None:
+        """The sample is None if the result will not come."""
+
+
+class RefinedSearch:
+    def __init__(
+        self,
+        cube: Cube,
+        rng: np.random.Generator,
+        start: Array | None = None,
+        step: float | None = None,
+        epsilon: float | None = None,
+    ) -> None:
+        self.survey = survey = Survey(cube, rng)
+        self.tally = Tally(step, epsilon)
+        self.opening = Opening(survey, start)
+        self.uniform = UniformRays(survey, self.tally)
+        self.rays = GuidedRays(survey, self.tally)
+        self.polish = Polish(survey)
+        self.scouts = Scouts(survey)
+        self.evolutions = Evolutions(survey)
+        self.parts: dict[str, Part] = {
+            "polish": self.polish,
+            "rays": self.rays,
+            "evolution": self.evolutions,
+            "scouts": self.scouts,
+        }
+        self.schedule = Schedule(list(self.parts))
+        self.asked = 0
+        self.out: dict[Candidate, tuple[Part, int]] = {}
+        self.delay = 0.0
+        self.finder: Part | None = None
+        self.found_at = 0
+
+    @property
+    def iterate(self) -> Sample | None:
+        return self.survey.iterate
+
+    @property
+    def failed_directions(self) -> int:
+        return self.tally.failed_directions
+
+    @property
+    def disabled(self) -> frozenset[str]:
+        return self.survey.disabled
+
+    @disabled.setter
+    def disabled(self, parts: frozenset[str]) -> None:
+        self.survey.disabled = parts
+
+    # Objectives span the whole range of floats; each part checks what it computes.
+    @np.errstate(all="ignore")
+    def propose(self) -> Candidate:
+        self.asked += 1
+        part, candidate = self._choose()
+        if not math.isfinite(candidate.u.sum()):
+            part.update(candidate, None)
+            part, candidate = self.opening, self.opening.propose()
+        self.out[candidate] = part, self.asked
+        return candidate
+
+    def _choose(self) -> tuple[Part, Candidate]:
+        if self.opening.finished:
+            if self.asked % UNIFORM_PERIOD == 0 and "rays" not in self.disabled:
+                return self.uniform, self.uniform.propose()
+            self._start_polish()
+            weights = self._weights()
+            for name in self.schedule.order():
+                if weights[name] and (candidate := self.parts[name].propose()) is not None:
+                    self.schedule.charge(name, weights)
+                    return self.parts[name], candidate
+        return self.opening, self.opening.propose()
+
+    def _weights(self) -> dict[str, float]:
+        n = self.survey.cube.dimension
+        descent = self.polish.descent
+        polish = (
+            0.0
+            if descent is None
+            else _POLISH / (1 + (descent.evaluations / (_SLOW * n)) ** 4) + 0.2
+        )
+        weights = {
+            "polish": polish,
+            "rays": _RAYS + _HOT * self.rays.success**2,
+            "evolution": 1.0,
+            "scouts": _SCOUTS + 5.0 * self.survey.constrained,
+        }
+        if "rays" in self.disabled:
+            weights["scouts"] += _RAYS
+        for name in self.disabled:
+            if name in weights:
+                weights[name] = 0.0
+        return weights
+
+    def _start_polish(self) -> None:
+        if not self.polish.due:
+            return
+        run = self.evolutions.run
+        if run is not None and run.best is self.iterate:
+            if run.done:
+                self.polish.start(min(max(run.radius, 1e-9), 0.1))
+        elif self.finder is self.rays and self.polish.runs:
+            if self.rays.sweeps > self.found_at or self.rays.success < 0.1:
+                self.polish.start()
+        else:
+            self.polish.start()
+
+    @np.errstate(all="ignore")
+    def update(self, candidate: Candidate | None, sample: Sample) -> None:
+        if sample.value == -math.inf:  # It wins, but leaves nothing to model.
+            sample = replace(sample, value=math.inf, violation=math.inf)
+        part = None
+        if candidate in self.out:
+            assert candidate is not None
+            part, asked = self.out.pop(candidate)
+            part.update(candidate, sample)
+            self._give_up_on_stragglers(asked)
+        earlier = self.iterate
+        moved = self.survey.record(sample)
+        descent = self.polish.descent
+        if descent is not None and part is not self.polish:
+            near = descent.observe(sample)
+            if moved and not near:
+                self.polish.descent = None
+        if moved:
+            self.tally.failed_directions = 0
+            if self.finder is not part:
+                self.finder, self.found_at = part, self.rays.sweeps
+            scout = self.scouts.descent
+            if part is self.scouts and scout is not None and scout.best is sample:
+                self.polish.descent, self.scouts.descent = scout, None
+
+    def forget(self, candidate: Candidate) -> None:
+        if candidate in self.out:
+            self.out.pop(candidate)[0].update(candidate, None)
+
+    def _give_up_on_stragglers(self, asked: int) -> None:
+        """No part may wait for ever. A result that comes after all counts as an outside point."""
+        self.delay = max(0.99 * self.delay, self.asked - asked)
+        while self.out:
+            oldest, (_, oldest_asked) = next(iter(self.out.items()))
+            if oldest_asked > asked - 4 * self.delay - 8:
+                break
+            self.forget(oldest)
