@@ -1,0 +1,132 @@
+"""A whole parametrization as one vector of DFDS variables."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import nevergrad as ng
+import numpy as np
+from nevergrad.ops.constraints import Constraint
+from nevergrad.parametrization import _datalayers
+from nevergrad.parametrization.utils import BoundChecker
+
+from ._blocks import Block, Variable, make_block
+from ._layers import Array
+
+Path = tuple[Any, ...]  # The keys that lead from the root to a parameter.
+Condition = tuple[slice, int]  # Where a choice's indices are in the vector, and one of its options.
+
+
+class _Leaf(NamedTuple):
+    path: Path
+    block: Block
+    columns: slice
+    conditions: tuple[Condition, ...]  # The options that must be chosen for it to count.
+
+
+class Space:
+    """Translates between candidates and vectors. It is rebuilt on loading, never stored."""
+
+    def __init__(self, root: ng.p.Parameter) -> None:
+        self._root = root
+        self._nodes: list[tuple[Path, ng.p.Parameter]] = []
+        self._leaves: list[_Leaf] = []
+        self.variables: list[Variable] = []
+        self._add(root, (), ())
+        blocks = [leaf.block for leaf in self._leaves]
+        self.start = np.concatenate([block.start for block in blocks])
+        self._low = np.concatenate([block.low for block in blocks])
+        self._high = np.concatenate([block.high for block in blocks])
+        self._conditional = [leaf for leaf in self._leaves if leaf.conditions]
+
+    def _add(
+        self, node: Any, path: Path, conditions: tuple[Condition, ...], unordered: bool = False
+    ) -> None:
+        if isinstance(node, ng.p.Constant):
+            return
+        self._nodes.append((path, node))
+        if isinstance(node, ng.p.BaseChoice):
+            unordered = getattr(node, "_ref", None) is not None  # TransitionChoice(ordered=False)
+            self._add(node.indices, (*path, "indices"), conditions, unordered)
+            indices = self._leaves[-1].columns
+            for index, option in enumerate(node.choices):
+                self._add(option, (*path, "choices", index), (*conditions, (indices, index)))
+        elif isinstance(node, ng.p.Container):
+            for key in sorted(node._content):
+                self._add(node[key], (*path, key), conditions)
+        elif node.dimension:
+            name = "parametrization" + "".join(f"[{key!r}]" for key in path)
+            block = make_block(node, name, unordered=unordered)
+            first = len(self.variables)
+            self.variables += block.variables
+            self._leaves.append(_Leaf(path, block, slice(first, len(self.variables)), conditions))
+
+    def candidate(self, x: Array) -> ng.p.Parameter:
+        candidate = self._root.spawn_child()
+        for path, block, columns, _ in self._leaves:
+            block.write(_follow(candidate, path), x[columns])
+        return candidate
+
+    def restore(self, candidate: ng.p.Parameter, x: Array) -> None:
+        """Put x back into a candidate whose arrays the objective may have overwritten."""
+        for path, block, columns, _ in self._leaves:
+            block.restore(_follow(candidate, path), x[columns])
+
+    def locate(self, candidate: ng.p.Parameter) -> Array | None:
+        """The candidate's vector; None if it is not finite or is outside the bounds."""
+        candidate.value  # noqa: B018 (reading the value runs any constraint layer)
+        x = np.concatenate(
+            [leaf.block.read(_follow(candidate, leaf.path)) for leaf in self._leaves]
+        )
+        in_bounds = all(
+            check(_follow(candidate, path).value)
+            for path, node in self._nodes
+            for check in node._constraint_checkers
+            if _is_bound(check, node)
+        )
+        return np.clip(x, self._low, self._high) if in_bounds and np.isfinite(x).all() else None
+
+    def identity(self, x: Array) -> bytes | None:
+        """Equal for vectors that differ only under options not chosen; None if none can."""
+        if not self._conditional:
+            return None
+        shown = x + 0.0  # A copy, without negative zeros.
+        for _, _, columns, conditions in self._conditional:
+            if not all(option in x[indices] for indices, option in conditions):
+                shown[columns] = 0.0
+        return shown.tobytes()
+
+    # Constraints are looked up at each call: users register them after building the optimizer.
+
+    def moves_candidates(self) -> bool:
+        """Whether a constraint layer may replace the values that were written."""
+        return any(isinstance(node._layers[-1], Constraint) for _, node in self._nodes)
+
+    def cheap_violations(self, candidate: ng.p.Parameter) -> list[float]:
+        """One number for each cheap constraint, positive where Nevergrad rejects the candidate."""
+        return [
+            _violation(check(_follow(candidate, path).value))
+            for path, node in self._nodes
+            for check in node._constraint_checkers
+            if not _is_bound(check, node)
+        ]
+
+
+def _follow(parameter: Any, path: Path) -> Any:
+    for key in path:
+        parameter = parameter[key]
+    return parameter
+
+
+def _is_bound(check: Any, node: ng.p.Parameter) -> bool:
+    """Whether `set_bounds(method="constraint")` registered this check, so the box covers it."""
+    return isinstance(check, BoundChecker) and any(
+        all(map(np.array_equal, check.bounds, layer.bounds))
+        for layer in _datalayers.BoundLayer.filter_from(node)
+    )
+
+
+def _violation(answer: Any) -> float:
+    if isinstance(answer, bool | np.bool_):
+        return -1.0 if answer else 1.0
+    return 0.0 if np.isnan(answer) else -float(answer)  # Nevergrad lets NaN pass.
