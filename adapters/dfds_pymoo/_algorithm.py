@@ -30,6 +30,7 @@ from dfds_pymoo._tickets import Tickets
 from dfds_pymoo._variables import ArrayVariables, MixedVariables, variables_of
 
 PICKLE_VERSION = 1
+TOLD = "A told individual"
 
 
 class DFDS(Algorithm):
@@ -251,12 +252,12 @@ class DFDS(Algorithm):
         taken: set[int | None] = set()
         for individual in infills:
             check_outcome(individual, self.problem)
-            x = self._variables.to_vector(individual.X)
+            x = self._variables.to_vector(individual.X, TOLD)
             number = self._tickets.match(individual, x, taken)
             taken.add(number)
             moved = None
             if number is None or self._tickets.pending[number].x.tobytes() != x.tobytes():
-                moved = self._variables.checked_vector(individual.X, "A told individual")
+                moved = self._variables.checked_vector(individual.X, TOLD)
             answers.append((individual, number, moved))
         return answers
 

@@ -40,13 +40,9 @@ class ArrayVariables:
     def to_host(self, x: Array) -> NDArray[Any]:
         return x.astype(self.dtype)
 
-    def to_vector(self, X: Any) -> Array:
-        return np.asarray(X, dtype=float)
-
-    def checked_vector(self, X: Any, what: str) -> Array:
-        """The vector of a point from outside, refused if it is no point of the problem."""
+    def to_vector(self, X: Any, what: str) -> Array:
         try:
-            x = self.to_vector(X)
+            x = np.asarray(X, dtype=float)
         except (TypeError, ValueError):
             x = None
         if x is None or x.shape != self.low.shape:
@@ -54,10 +50,13 @@ class ArrayVariables:
                 f"{what} is {X!r}, but a point of this problem is {len(self.low)} numbers. "
                 "Give one number for each variable."
             )
-        outside = ~((self.low <= x) & (x <= self.high))
-        if outside.any():
-            index = int(outside.argmax())
-            raise _outside(what, self.names[index], x[index], self.low[index], self.high[index])
+        return x
+
+    def checked_vector(self, X: Any, what: str) -> Array:
+        """The vector of a point from outside, refused if it is no point of the problem."""
+        x = self.to_vector(X, what)
+        for name, number, low, high in zip(self.names, x, self.low, self.high, strict=True):
+            _check_number(what, name, number, low, high, whole=self.dtype is not float)
         return x
 
 
@@ -74,7 +73,12 @@ class MixedVariables:
             for (name, kind), number in zip(self.variables.items(), x.tolist(), strict=True)
         }
 
-    def to_vector(self, X: Any) -> Array:
+    def to_vector(self, X: Any, what: str) -> Array:
+        if not isinstance(X, Mapping) or X.keys() != self.variables.keys():
+            raise ValueError(
+                f"{what} is {X!r}, but a point of this problem is a dictionary with the keys "
+                f"{list(self.variables)}. Give one value for each."
+            )
         return np.array(
             [
                 _option_index(name, kind, X[name]) if isinstance(kind, host.Choice) else X[name]
@@ -85,17 +89,11 @@ class MixedVariables:
 
     def checked_vector(self, X: Any, what: str) -> Array:
         """The vector of a point from outside, refused if it is no point of the problem."""
-        if not isinstance(X, Mapping) or X.keys() != self.variables.keys():
-            raise ValueError(
-                f"{what} is {X!r}, but a point of this problem is a dictionary with the keys "
-                f"{list(self.variables)}. Give one value for each."
-            )
-        x = self.to_vector(X)
+        x = self.to_vector(X, what)
         for (name, kind), number in zip(self.variables.items(), x, strict=True):
             if not isinstance(kind, host.Choice):
                 low, high = (0, 1) if isinstance(kind, host.Binary) else kind.bounds
-                if not low <= number <= high:
-                    raise _outside(what, name, number, low, high)
+                _check_number(what, name, number, low, high, whole=not isinstance(kind, host.Real))
         return x
 
 
@@ -167,8 +165,14 @@ def _option_index(name: Any, choice: host.Choice, value: Any) -> int:
     raise ValueError(f"{name} is {value!r}, which is not an option. Use one of {choice.options!r}.")
 
 
-def _outside(what: str, name: Any, value: float, low: float, high: float) -> ValueError:
-    return ValueError(
-        f"{what} has {name} = {value}, outside its bounds [{low}, {high}]. "
-        "Move the point inside, or widen the bounds."
-    )
+def _check_number(
+    what: str, name: Any, number: float, low: float, high: float, *, whole: bool
+) -> None:
+    """The core checks too, but point by point, and a population must be taken whole or not."""
+    if not low <= number <= high:
+        raise ValueError(
+            f"{what} has {name} = {number}, outside its bounds [{low}, {high}]. "
+            "Move the point inside, or widen the bounds."
+        )
+    if whole and number != round(number):
+        raise ValueError(f"{what} has {name} = {number}, but it must be a whole number. Round it.")
