@@ -54,7 +54,8 @@ def run_on_map(
         results = mapper(partial(_outcome_or_error, objective), [p.x for _, p in tickets])
         errors = []
         returned = 0
-        for returned, (ticket, result) in enumerate(zip(tickets, results, strict=False), 1):
+        for ticket, result in zip(tickets, results, strict=False):
+            returned += 1
             if isinstance(result, Exception):
                 errors.append(result)
             else:
@@ -118,6 +119,8 @@ def _batch_size(run: Run) -> int:
         # A success wastes the rest of its block, so blocks grow as successes become rare.
         failed = search.failed_directions
         to_stop = (search.settings.max_directions or math.inf) - failed
+        if to_stop <= 0:  # Only the extended reading's projection is left.
+            return 1
         size = min(max(failed, spent // 16), _LARGEST_BLOCK_ENTRIES // run.dimension, to_stop)
     else:
         # Points asked together cannot learn from each other: keep them a small share of the run.

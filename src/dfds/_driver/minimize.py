@@ -5,7 +5,6 @@ from __future__ import annotations
 import inspect
 import math
 import os
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, suppress
@@ -96,7 +95,6 @@ def minimize(
         itself and, with constraints, `maxcv`. An exception that ends the run, Ctrl-C included,
         carries the result so far as its `partial_result`.
     """
-    started = time.monotonic()
     _refuse_keywords(unknown)
     if not callable(fun):
         raise TypeError(
@@ -120,7 +118,7 @@ def minimize(
     )
     search = new_search(seed=seed)
     axes = parse_bounds(bounds, integrality)
-    limits = _read_limits(max_evals, target, max_time, search.settings.dimension, started)
+    limits = _read_limits(max_evals, target, max_time, search.settings.dimension)
     objective = Objective(
         fun,
         args if isinstance(args, tuple) else (args,),
@@ -183,19 +181,16 @@ def _refuse_keywords(unknown: dict[str, Any]) -> None:
         _checks.refuse_keywords(unknown, list(inspect.signature(minimize).parameters)[:-1])
 
 
-def _read_limits(
-    max_evals: Any, target: Any, max_time: Any, dimension: int, started: float
-) -> Limits:
+def _read_limits(max_evals: Any, target: Any, max_time: Any, dimension: int) -> Limits:
     if max_evals is not None:
         max_evals = _checks.whole(max_evals, "max_evals", least=1)
     elif max_time is None:
         max_evals = EVALS_PER_VARIABLE * max(dimension, 1)
     if target is not None and math.isnan(target := _checks.number(target, "target")):
         raise ValueError("target is nan, which no value can reach. Give a number, or None.")
-    if max_time is None:
-        return Limits(max_evals, target, None)
-    seconds = _checks.positive(max_time, "max_time (in seconds; None for no limit)")
-    return Limits(max_evals, target, started + seconds)
+    if max_time is not None:
+        max_time = _checks.positive(max_time, "max_time (in seconds; None for no limit)")
+    return Limits(max_evals, target, max_time)
 
 
 def _attach_result(error: BaseException, run: Run) -> None:

@@ -34,7 +34,7 @@ class Outcomes(NamedTuple):
         return Outcome(float(self.values[index]), *constraints)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)  # Dask names each task by its repr.
 class Objective:
     """The objective with its arguments and constraints. Each gets its own copy of the point."""
 
@@ -53,7 +53,7 @@ class Objective:
     def evaluate_rows(self, rows: Array) -> Outcomes:
         returned = self.function(rows.copy(), *self.args)
         if isinstance(returned, np.ma.MaskedArray):
-            returned = returned.astype(float).filled(np.nan)
+            returned = np.ma.filled(returned.astype(float), np.nan)
         values = numbers(returned, "The objective's value")
         if values.size != len(rows) or values.squeeze().ndim > 1:
             raise ValueError(

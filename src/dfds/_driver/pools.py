@@ -100,7 +100,7 @@ def _check_picklable(objective: Objective) -> None:
         pickle.dumps(objective)
     except Exception as error:
         raise TypeError(
-            f"Worker processes need to pickle the objective, its args and the constraints: {error}. "
+            f"Worker processes must pickle the objective, its args and the constraints: {error}. "
             "Define the functions at the top level of a module, not as lambdas or inside "
             "functions, or pass workers=ThreadPoolExecutor(n)."
         ) from error

@@ -59,7 +59,7 @@ def _describe_constraint(constraint: Constraint) -> dict[str, Any]:
 
 def _describe_argument(argument: Any) -> Any:
     """Numbers as they are, other plain data as a digest, and None for what cannot be compared."""
-    if isinstance(argument, int | float | np.integer | np.floating) and abs(argument) < _FAR:
+    if isinstance(argument, int | float | np.integer | np.floating) and -_FAR < argument < _FAR:
         return float(argument)
     if isinstance(argument, int | float | np.number | str | bytes):
         return _digest(str(argument))

@@ -73,8 +73,8 @@ def encode_record(x: Array, outcome: Outcome, hint: Hint) -> str:
 def decode(data: bytes, path: str) -> Contents:
     """Read a whole file. Raises ValueError for anything wrong but a torn last line."""
     # A power cut can leave zeros at the end; an editor, a byte-order mark and blank lines.
-    text = data.rstrip(b"\0\r\n\t ").removeprefix(codecs.BOM_UTF8)
-    size = len(data.rstrip(b"\0\r\n\t "))
+    trimmed = data.rstrip(b"\0\r\n\t ")
+    text, size = trimmed.removeprefix(codecs.BOM_UTF8), len(trimmed)
     lines = [(i, line) for i, line in enumerate(text.split(b"\n"), 1) if line.strip()]
     if not lines:
         return Contents(None, [], 0)
@@ -107,8 +107,8 @@ def _parse(line: bytes) -> Any:
 
 
 def _is_torn_header(data: bytes) -> bool:
-    one_line = b"\n" not in data and b"\r" not in data
-    return one_line and _HEADER_START.startswith(data.rstrip(b"\0")[: len(_HEADER_START)])
+    nothing_follows = b"\n" not in data and b'"value"' not in data
+    return nothing_follows and _HEADER_START.startswith(data.rstrip(b"\0")[: len(_HEADER_START)])
 
 
 def _decode_header(line: bytes, path: str) -> dict[str, Any]:

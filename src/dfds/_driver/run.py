@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 class Limits:
     max_evals: int | None
     target: float | None
-    deadline: float | None  # On the clock of time.monotonic.
+    max_time: float | None
 
 
 class Run:
@@ -36,16 +37,17 @@ class Run:
         # Imported now, since it is too slow for `import dfds` and for the handling of Ctrl-C.
         from scipy.optimize import OptimizeResult
 
-        self._new_result = OptimizeResult
+        self._new_result: Callable[..., OptimizeResult] = OptimizeResult
         self.journal, self.limits, self.callback = journal, limits, callback
         self.dimension, self.constrained = dimension, constrained
         self.bar: ProgressBar | None = None
         self.stopped: StopReason | None = None
         self._extended = journal.search.settings.extended
+        self._began = time.monotonic()
 
     @property
     def at_final(self) -> bool:
-        """Whether all that is left is the evaluation kept back for the extended reading's answer."""
+        """Whether only the evaluation is left that was kept for the extended reading's answer."""
         return self._extended and self.journal.evaluations + 1 == self.limits.max_evals
 
     def ask(self) -> Ticket:
@@ -62,7 +64,7 @@ class Run:
                 self.stopped = reason
             elif left <= 0:
                 self.stopped = StopReason.MAX_EVALS
-            elif limits.deadline is not None and time.monotonic() >= limits.deadline:
+            elif limits.max_time is not None and time.monotonic() - self._began >= limits.max_time:
                 self.stopped = StopReason.MAX_TIME
             else:
                 return left - running - (self._extended and left > 1)
