@@ -63,7 +63,7 @@ def _single_value(value: Any) -> float:
             "The objective's value is None, but must be a number. Does the function lack a "
             "return? Report a failed evaluation as float('nan')."
         )
-    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple) or getattr(value, "ndim", None):
         items = np.asarray(value, dtype=object).ravel()
         if items.size != 1:
             raise ValueError(
