@@ -10,12 +10,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dfds import _checks
 from dfds._strategy import Array
 
 __all__ = ["Problem", "ackley", "alpine", "goldstein_price", "levy", "six_hump_camel"]
@@ -105,13 +105,13 @@ def goldstein_price() -> Problem:
 def ackley(dimension: int = 2) -> Problem:
     """A rippled funnel on [-10, 10]^N, lowest at the origin."""
     bounds = _cube(-10.0, 10.0, dimension)
-    return Problem("ackley", bounds, 0.0, np.zeros(dimension), _ackley)
+    return Problem("ackley", bounds, 0.0, np.zeros(len(bounds)), _ackley)
 
 
 def levy(dimension: int = 2) -> Problem:
     """A bowl with ridges on [-10, 10]^N, lowest at (1, ..., 1)."""
     bounds = _cube(-10.0, 10.0, dimension)
-    return Problem("levy", bounds, 0.0, np.ones(dimension), _levy)
+    return Problem("levy", bounds, 0.0, np.ones(len(bounds)), _levy)
 
 
 def alpine(dimension: int = 2) -> Problem:
@@ -119,16 +119,14 @@ def alpine(dimension: int = 2) -> Problem:
     bounds = _cube(0.0, 10.0, dimension)
     if dimension * math.log(_ALPINE_MAX) >= math.log(np.finfo(float).max):
         raise ValueError(
-            f"dimension={dimension} makes Alpine's minimum overflow a float. Use at most 687."
+            f"dimension is {dimension}, where Alpine's minimum overflows. Use at most 687."
         )
-    minimizer = np.full(dimension, _ALPINE_ARGMAX)
+    minimizer = np.full(len(bounds), _ALPINE_ARGMAX)
     return Problem("alpine", bounds, -(_ALPINE_MAX**dimension), minimizer, _alpine)
 
 
 def _cube(low: float, high: float, dimension: int) -> list[tuple[float, float]]:
-    if isinstance(dimension, bool) or not isinstance(dimension, Integral) or dimension < 1:
-        raise ValueError(f"dimension={dimension!r} is not valid. Pass an integer of at least 1.")
-    return [(low, high)] * dimension
+    return [(low, high)] * _checks.whole(dimension, "dimension", least=1)
 
 
 def _six_hump_camel(x: Array) -> Any:

@@ -75,8 +75,8 @@ def test_a_seeded_shift_repeats_and_is_unrelated_to_a_solver_with_that_seed():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: problems.levy(0), "dimension=0"),
-        (lambda: problems.levy(2.5), "dimension=2.5"),
+        (lambda: problems.levy(0), "dimension is 0"),
+        (lambda: problems.levy(2.5), "dimension is 2.5"),
         (lambda: problems.alpine(688), "at most 687"),
         (lambda: problems.levy(3)([1, 2]), r"shape \(2,\)"),
         (lambda: problems.levy(3).shifted([1, 2]), "one finite number, or 3"),
