@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 import dfds
+from dfds._refined import PARTS
 from harness import DEFAULT, PAPER, CountedObjective
 
 WITHOUT = f"{DEFAULT} without "
 
 
-def make_search(solver: str, bounds: Sequence, seed: int) -> "dfds.DFDS":
+def make_search(solver: str, bounds: Sequence, seed: int) -> dfds.DFDS:
     if solver == PAPER:
         return dfds.DFDS(bounds, seed=seed, variant="paper")
     search = dfds.DFDS(bounds, seed=seed)
@@ -17,7 +18,7 @@ def make_search(solver: str, bounds: Sequence, seed: int) -> "dfds.DFDS":
     return search
 
 
-def run(search: "dfds.DFDS", objective: CountedObjective) -> None:
+def run(search: dfds.DFDS, objective: CountedObjective) -> None:
     while not objective.finished:
         proposal = search.ask()
         search.tell(proposal, objective(proposal.x))
@@ -25,12 +26,11 @@ def run(search: "dfds.DFDS", objective: CountedObjective) -> None:
 
 def parts() -> list[str]:
     """The parts of the default search that an ablation can take out."""
-    from dfds._refined import PARTS
-
     return list(PARTS)
 
 
-def _switch_off(search: "dfds.DFDS", part: str) -> None:
+def _switch_off(search: dfds.DFDS, part: str) -> None:
     if part not in parts():
         raise ValueError(f"the default search has no part {part!r}; it has {parts()}")
-    search._strategy.disabled = frozenset({part})  # Private: no user should want a weaker search.
+    # The switch is private, since no user should want a weaker search.
+    search._navigator.course.strategy.disabled = frozenset({part})
