@@ -11,7 +11,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
-from pymoo.util.misc import termination_from_tuple
+from pymoo.core.termination import Termination
 
 import dfds
 from dfds_pymoo._keywords import (
@@ -24,8 +24,8 @@ from dfds_pymoo._keywords import (
 )
 from dfds_pymoo._outcome import check_outcome, rank_of
 from dfds_pymoo._output import DFDSOutput
-from dfds_pymoo._starts import as_population, starting_individuals
-from dfds_pymoo._termination import DFDSTermination, check_limits, evaluation_budget
+from dfds_pymoo._starts import as_population, single_point, starting_individuals
+from dfds_pymoo._termination import evaluation_budget, read_termination
 from dfds_pymoo._tickets import Tickets
 from dfds_pymoo._variables import ArrayVariables, MixedVariables, variables_of
 
@@ -118,12 +118,10 @@ class DFDS(Algorithm):
         options = {name: kwargs.get(name, getattr(self, name)) for name in OWN_KEYWORDS}
         check_batch_size(options["batch_size"])
         check_operators(options["sampling"], options["repair"])
-        termination = termination_from_tuple(kwargs.get("termination", self.termination))
-        kwargs["termination"] = DFDSTermination() if termination is None else termination
-        check_limits(kwargs["termination"])
+        kwargs["termination"] = read_termination(kwargs.get("termination", self.termination))
 
         variables = variables_of(problem)
-        x0 = options["x0"].X if isinstance(options["x0"], Individual) else options["x0"]
+        x0 = single_point(options["x0"])
         search = dfds.DFDS(
             variables.bounds,
             x0=None if x0 is None else variables.checked_vector(x0, "x0"),
@@ -154,10 +152,13 @@ class DFDS(Algorithm):
             )
         return self.search
 
+    def _accept_new_termination(self) -> None:
+        """A run is extended by assigning one, in any form that `minimize` takes."""
+        if not isinstance(self.termination, Termination):
+            self.termination = read_termination(self.termination)
+
     def has_next(self) -> bool:
-        self._live_search()
-        if isinstance(self.termination, tuple | str):  # Assigned to extend a run.
-            self.termination = termination_from_tuple(self.termination)
+        self._accept_new_termination()
         return super().has_next() and self.evaluator.n_eval < evaluation_budget(self.termination)
 
     def next(self) -> None:
@@ -180,6 +181,7 @@ class DFDS(Algorithm):
 
     def _open_generation(self) -> None:
         self._live_search()
+        self._accept_new_termination()
         if self.n_iter == self._last_generation:  # Saved by a callback, before pymoo counted on.
             self.n_iter += 1
 

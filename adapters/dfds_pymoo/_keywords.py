@@ -21,7 +21,7 @@ OTHER_NAMES = {
     "pop_size": "batch_size",
     "n_offsprings": "batch_size",
     "initial": "x0",
-    "max_evals": "termination",
+    **dict.fromkeys(("max_evals", "n_max_evals", "n_eval", "n_evals", "n_gen"), "termination"),
 }
 
 

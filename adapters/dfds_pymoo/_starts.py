@@ -1,4 +1,4 @@
-"""pymoo's `sampling` keyword: points to take in before the search proposes its own."""
+"""The forms in which pymoo users give starting points, through `x0` and `sampling`."""
 
 from __future__ import annotations
 
@@ -13,6 +13,17 @@ from pymoo.core.problem import Problem
 from dfds_pymoo._tickets import TICKET
 
 LEAST_SAMPLES = 20  # As many as pymoo's local searches draw.
+
+
+def single_point(x0: Any) -> Any:
+    """The X of `x0`, which may be an individual, or a population or array of one row."""
+    if isinstance(x0, Population) or (isinstance(x0, np.ndarray) and x0.ndim == 2):
+        if len(x0) != 1:
+            raise ValueError(f"x0 holds {len(x0)} points, but must be one. Pass them as sampling.")
+        x0 = x0[0]
+    if isinstance(x0, Individual):
+        return x0.X
+    return [x0] if np.isscalar(x0) else x0
 
 
 def starting_individuals(

@@ -10,6 +10,7 @@ from pymoo.core.termination import TerminateIfAll, TerminateIfAny, Termination
 from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.default import DefaultTermination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
+from pymoo.util.misc import termination_from_tuple
 
 from dfds_pymoo._outcome import rank_of
 
@@ -64,6 +65,20 @@ class DFDSTermination(Termination):
         return new < old and (math.isinf(old) or old - new > self.ftol * abs(old))
 
 
+def read_termination(termination: Any) -> Termination:
+    """Any of pymoo's ways to give a termination, or None for our default."""
+    if termination is None:
+        return DFDSTermination()
+    if not isinstance(termination, Termination | tuple | list | str):
+        raise TypeError(
+            f"termination is {termination!r}, but it must be a Termination or a tuple. "
+            "For a budget, write ('n_eval', 1000)."
+        )
+    termination = termination_from_tuple(termination)
+    _check_limits(termination)
+    return termination
+
+
 def evaluation_budget(termination: Termination) -> float:
     """The number of evaluations at which this termination is sure to fire; inf if none is."""
     if isinstance(termination, MaximumFunctionCallTermination | DFDSTermination):
@@ -72,13 +87,13 @@ def evaluation_budget(termination: Termination) -> float:
     return combine(map(evaluation_budget, _parts(termination)), default=math.inf)
 
 
-def check_limits(termination: Termination) -> None:
+def _check_limits(termination: Termination) -> None:
     """Refuse a limit that pymoo would divide by, or assert on, only after evaluating."""
     for attribute, name in (("n_max_evals", "n_eval"), ("n_max_gen", "n_gen")):
         if (limit := getattr(termination, attribute, None)) is not None:
             _check_positive(name, limit)
     for part in _parts(termination):
-        check_limits(part)
+        _check_limits(part)
 
 
 def _parts(termination: Termination) -> Any:

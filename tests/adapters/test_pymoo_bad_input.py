@@ -55,6 +55,7 @@ def test_a_bad_mixed_variable_is_named(variable):
     [
         (Recorded, {"x0": [0.0]}, r"x0 is \[0.0\].*2 numbers"),
         (Recorded, {"x0": [0.0, 3.0]}, r"x0 has x\[1\] = 3.0, outside"),
+        (Recorded, {"x0": np.zeros((3, 2))}, "3 points.*sampling"),
         (Recorded, {"x0": {"a": 1}}, "2 numbers"),
         (Recorded, {"sampling": [[0, 0], [2, 0]]}, r"sampling has x\[0\] = 2.0"),
         (Recorded, {"sampling": "lhs"}, "sampling is 'lhs'"),
@@ -92,7 +93,13 @@ def test_a_bad_option_in_the_constructor_or_in_minimize(name, value):
 
 @pytest.mark.parametrize(
     ("wrong", "right"),
-    [("varient", "variant"), ("sead", "seed"), ("pop_size", "batch_size"), ("verbos", "verbose")],
+    [
+        ("varient", "variant"),
+        ("sead", "seed"),
+        ("pop_size", "batch_size"),
+        ("verbos", "verbose"),
+        ("n_eval", "termination"),
+    ],
 )
 def test_a_misspelt_keyword(wrong, right):
     with pytest.raises(TypeError, match=f"'{wrong}'.*'{right}'"):
@@ -125,6 +132,11 @@ def test_a_bad_budget(termination):
     with pytest.raises(ValueError, match=r"n_(eval|gen) is .*at least 1"):
         minimize(problem, DFDS(), termination)
     assert problem.batches == []
+
+
+def test_a_bare_number_is_no_termination():
+    with pytest.raises(TypeError, match=r"termination is 100.*'n_eval'"):
+        minimize(Recorded(), DFDS(), 100)
 
 
 @pytest.mark.parametrize("option", [{"patience": 0}, {"ftol": -1}, {"n_max_evals": 0}])

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.core.mixed import MixedVariableGA, MixedVariableSampling
+from pymoo.core.population import Population
 from pymoo.core.repair import Repair
 from pymoo.core.variable import Binary, Choice, Integer, Real
 from pymoo.operators.sampling.lhs import LHS
@@ -85,6 +86,14 @@ def test_x0_is_the_first_point():
     problem, start = Mixed(), {"kind": np.str_("b"), "rate": 0.1, "layers": 3, "bias": False}
     minimize(problem, DFDS(x0=start), ("n_eval", 1))
     assert problem.points == [start]
+
+
+ONE_POINT = Population.new(X=np.array([[0.7]]))
+
+
+@pytest.mark.parametrize("x0", [0.7, [0.7], np.array([[0.7]]), ONE_POINT, ONE_POINT[0]])
+def test_x0_may_come_in_any_of_pymoos_forms(x0):
+    assert minimize(Recorded(n_var=1), DFDS(x0=x0), ("n_eval", 1)).X.tolist() == [0.7]
 
 
 @pytest.mark.parametrize(("peer", "make"), [(DE, Recorded), (MixedVariableGA, Mixed)])

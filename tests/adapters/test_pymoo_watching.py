@@ -50,6 +50,7 @@ def test_a_callback_and_the_history_see_every_generation():
         (3, 10, values[8:], min(values)),
     ]
     assert [row_of(snapshot) for snapshot in result.history] == log.rows
+    assert result.history[1].result().f == min(values[:8])
     assert result.algorithm.n_gen == 4
 
 
