@@ -103,13 +103,18 @@ class Space:
         return any(isinstance(node._layers[-1], Constraint) for _, node in self._nodes)
 
     def cheap_violations(self, candidate: ng.p.Parameter) -> list[float]:
-        """One number for each cheap constraint, positive where Nevergrad rejects the candidate."""
-        return [
-            _violation(check(_follow(candidate, path).value))
-            for path, node in self._nodes
-            for check in node._constraint_checkers
-            if not _is_bound(check, node)
-        ]
+        """The cheap constraints as inequalities: positive where Nevergrad rejects the candidate."""
+        violations = []
+        for path, node in self._nodes:
+            for check in node._constraint_checkers:
+                if _is_bound(check, node):
+                    continue
+                answer = check(_follow(candidate, path).value)
+                if not isinstance(answer, bool | np.bool_):
+                    violations.append(0.0 if np.isnan(answer) else -float(answer))  # NaN passes.
+                elif not answer:
+                    violations.append(np.inf)  # A plain failure: as ±1 it would mislead the models.
+        return violations
 
 
 def _follow(parameter: Any, path: Path) -> Any:
@@ -124,9 +129,3 @@ def _is_bound(check: Any, node: ng.p.Parameter) -> bool:
         all(map(np.array_equal, check.bounds, layer.bounds))
         for layer in _datalayers.BoundLayer.filter_from(node)
     )
-
-
-def _violation(answer: Any) -> float:
-    if isinstance(answer, bool | np.bool_):
-        return -1.0 if answer else 1.0
-    return 0.0 if np.isnan(answer) else -float(answer)  # Nevergrad lets NaN pass.

@@ -1,0 +1,152 @@
+"""`constraint_violation` and cheap constraints."""
+
+import math
+
+import nevergrad as ng
+import numpy as np
+import pytest
+
+from dfds_nevergrad import DFDS, DFDSPaper
+
+pytestmark = pytest.mark.filterwarnings("ignore:Lambda as constraint")
+
+ON_THE_DISC = -math.sqrt(2)  # The least of x + y there.
+
+
+def box():
+    return ng.p.Array(shape=(2,), lower=-3, upper=3)
+
+
+def outside_disc(x):
+    return float(x @ x - 1)
+
+
+def run(optimizer, count, function=np.sum, violation=lambda _: None, **tell_options):
+    values = []
+    for _ in range(count):
+        candidate = optimizer.ask()
+        values.append(candidate.value)
+        optimizer.tell(candidate, function(values[-1]), violation(values[-1]), **tell_options)
+    return np.array(values)
+
+
+def test_the_best_feasible_bits_are_recommended():
+    optimizer = DFDS(ng.p.Choice([0, 1], repetitions=3), budget=30, seed=0)
+    best = optimizer.minimize(lambda bits: -sum(bits), constraint_violation=[lambda bits: bits[2]])
+    assert (best.value, best.loss) == ((1, 1, 0), -2)
+
+
+@pytest.mark.parametrize("budget", [None, 200])
+def test_negative_losses_which_the_host_does_not_penalize(budget):
+    optimizer = DFDS(box(), budget=budget, seed=0)
+    run(optimizer, 200, lambda x: x.sum() - 100, outside_disc)
+    best = optimizer.recommend()
+    assert outside_disc(best.value) <= 0
+    assert best.loss == pytest.approx(ON_THE_DISC - 100, abs=1e-3)
+
+
+def test_the_hosts_penalty_does_not_reach_the_search():
+    plain = run(DFDS(box(), seed=0), 60, violation=outside_disc)
+    styled = run(DFDS(box(), 60, seed=0), 60, violation=outside_disc, penalty_style=[9] * 6)
+    np.testing.assert_array_equal(plain, styled)
+
+
+def test_several_constraints_from_an_infeasible_start():
+    constraints = [lambda x: 1 - x[0], lambda x: np.array([2 - x[1], x[1] - 2.5])]
+    best = DFDS(box(), 200, seed=0).minimize(np.sum, constraint_violation=constraints)
+    np.testing.assert_allclose(best.value, [1, 2], atol=1e-3)
+    assert np.all(best.value >= [1, 2])
+
+
+def test_with_no_feasible_point_the_least_violation_is_recommended_with_a_warning():
+    optimizer = DFDS(box(), seed=0)
+    values = run(optimizer, 60, violation=lambda x: 1 + abs(x[0] - 2))
+    with pytest.warns(ng.errors.FailedConstraintWarning, match="No feasible point"):
+        best = optimizer.recommend()
+    assert abs(best.value[0] - 2) == np.abs(values[:, 0] - 2).min()
+
+
+@pytest.mark.filterwarnings("ignore:Updating fitness")
+def test_a_nan_violation_is_not_feasible():
+    optimizer = DFDS(box(), seed=0)
+    run(optimizer, 80, violation=lambda x: [math.nan if x[0] < -1 else -1.0])
+    assert optimizer.recommend().value[0] >= -1
+
+
+@pytest.mark.parametrize(
+    ("constraint", "tolerance"),
+    [(lambda x: -outside_disc(x), 1e-3), (lambda x: outside_disc(x) <= 0, 3e-2)],
+    ids=["float", "bool"],
+)
+def test_cheap_constraints_cost_no_evaluation_and_their_boundary_is_reached(constraint, tolerance):
+    optimizer = DFDS(box(), budget=150, seed=0)
+    optimizer.parametrization.register_cheap_constraint(constraint)
+    values = run(optimizer, 150)
+    assert max(map(outside_disc, values)) <= 0
+    assert optimizer.num_ask == optimizer.num_tell == 150
+    assert optimizer.recommend().loss == pytest.approx(ON_THE_DISC, abs=tolerance)
+    assert optimizer._search.pending == 0
+
+
+@pytest.mark.parametrize("optimizer_class", [DFDS, DFDSPaper])
+def test_a_cheap_constraint_on_a_part_that_excludes_the_start(optimizer_class):
+    part = box()
+    part.register_cheap_constraint(lambda x: bool(x[0] > 1))
+    optimizer = optimizer_class(ng.p.Instrumentation(x=part), budget=60, seed=0)
+
+    def loss(x):
+        assert x[0] > 1
+        return float(x @ x)
+
+    assert optimizer.minimize(loss).loss < 2.5
+
+
+def test_both_kinds_of_constraint_at_once():
+    optimizer = DFDS(box(), seed=0)
+    optimizer.parametrization.register_cheap_constraint(lambda x: x[0] + 0.6)
+    run(optimizer, 200, violation=outside_disc)
+    np.testing.assert_allclose(optimizer.recommend().value, [-0.6, -0.8], atol=5e-3)
+
+
+def test_a_rejected_suggestion_is_passed_over():
+    optimizer = DFDS(box(), seed=0)
+    optimizer.parametrization.register_cheap_constraint(lambda x: -outside_disc(x))
+    optimizer.suggest([-3, -3])
+    assert max(map(outside_disc, run(optimizer, 5))) <= 0
+
+
+def test_a_candidate_that_the_host_repaired_is_taken_where_it_is():
+    optimizer = DFDS(box(), seed=0)
+    optimizer.parametrization.random_state.seed(0)
+    optimizer.parametrization.register_cheap_constraint(lambda x: x[0] - 0.1)
+    optimizer._constraints_manager.update(max_trials=2)  # One proposal, then the host's repair.
+    with pytest.warns(ng.errors.FailedConstraintWarning):
+        values = run(optimizer, 60)
+    feasible = values[values[:, 0] >= 0.1]
+    assert optimizer.recommend().loss == optimizer._search.best.value == feasible.sum(axis=1).min()
+
+
+def test_an_outside_point_beyond_constraint_bounds_is_never_recommended():
+    optimizer = DFDS(ng.p.Array(shape=(2,)).set_bounds(-3, 3, method="constraint"), seed=0)
+    outside = optimizer.parametrization.spawn_child().set_standardized_data([-9, -9])
+    optimizer.tell(outside, -18.0)
+    run(optimizer, 5)
+    assert optimizer.recommend().loss >= -6
+
+
+def test_a_constraint_layer_moves_the_point_that_the_search_learns():
+    layer = ng.ops.constraints.Constraint(outside_disc, optimizer="OnePlusOne", budget=30)
+    optimizer = DFDS(layer(box()), seed=0, x0=[0.5, 0.5])
+    optimizer.parametrization.random_state.seed(0)
+    run(optimizer, 15)
+    np.testing.assert_allclose(optimizer._search.best.x, optimizer.recommend().value)
+
+
+def test_an_error_in_a_cheap_constraint_leaves_the_optimizer_usable():
+    answers = iter([None])
+    optimizer = DFDS(box(), seed=0)
+    optimizer.parametrization.register_cheap_constraint(lambda _: 1.0 + next(answers, 0.0))
+    with pytest.raises(TypeError):
+        optimizer.ask()
+    run(optimizer, 5)
+    assert optimizer._search.pending == 0

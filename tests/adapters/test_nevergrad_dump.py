@@ -1,0 +1,114 @@
+"""`dump` and `load`, today and across releases."""
+
+import copy
+import math
+import pickle
+import pickletools
+import subprocess
+import sys
+from pathlib import Path
+
+import nevergrad as ng
+import numpy as np
+import pytest
+
+from dfds_nevergrad import DFDS, DFDSPaper, ParametrizedDFDS
+
+# Written by `begin(DFDS)` as a pickle of (optimizer, pending candidates). Never write it again.
+SAMPLE = Path(__file__).parents[1] / "samples" / "nevergrad_dump_v1.pkl"
+SAMPLE_BEST_LOSS = 1.4434417928295136
+
+
+def space():
+    return ng.p.Instrumentation(
+        ng.p.Array(shape=(2,)),
+        rate=ng.p.Log(lower=1e-4, upper=1),
+        extra=ng.p.Choice([1.0, ng.p.Scalar(lower=0, upper=2)]),
+    )
+
+
+def loss(x, rate, extra):
+    return float(np.sum((x - [1, -2]) ** 2) + (math.log10(rate) + 3) ** 2 + extra)
+
+
+def finish(optimizer, candidates):
+    for candidate in candidates:
+        optimizer.tell(candidate, loss(*candidate.args, **candidate.kwargs))
+
+
+def advance(optimizer, count):
+    values = []
+    for _ in range(count):
+        finish(optimizer, [candidate := optimizer.ask()])
+        values.append(candidate.get_value_hash())
+    return values
+
+
+def begin(optimizer_class, told=12):
+    optimizer = optimizer_class(space(), budget=400)
+    optimizer.parametrization.random_state.seed(0)
+    advance(optimizer, told)
+    return optimizer, [optimizer.ask() for _ in range(2 if told else 0)]
+
+
+@pytest.mark.parametrize("optimizer_class", [DFDS, DFDSPaper, ParametrizedDFDS(step=0.1)])
+@pytest.mark.parametrize("told", [0, 25])
+def test_a_dump_or_a_copy_continues_identically(optimizer_class, told, tmp_path):
+    optimizer, pending = begin(optimizer_class, told)
+    optimizer.dump(tmp_path / "dump.pkl")
+    runs = []
+    for each in [optimizer_class.load(tmp_path / "dump.pkl"), copy.deepcopy(optimizer), optimizer]:
+        finish(each, pickle.loads(pickle.dumps(pending)))
+        runs.append(advance(each, 25))
+        assert each.num_tell_not_asked == 0
+    assert runs[0] == runs[1] == runs[2]
+
+
+def test_a_dump_made_by_the_callback_resumes_minimize(tmp_path):
+    optimizer = DFDS(space(), budget=40, seed=0)
+    dump = ng.callbacks.OptimizerDump(tmp_path / "dump.pkl")
+    optimizer.register_callback("ask", dump)
+    advance(optimizer, 10)
+    optimizer.remove_all_callbacks()
+    loaded = DFDS.load(tmp_path / "dump.pkl")
+    loaded.remove_all_callbacks()
+    assert loaded.minimize(loss).loss == optimizer.minimize(loss).loss
+
+
+def test_a_new_process_loads_a_dump_without_importing_the_adapter(tmp_path):
+    optimizer, _ = begin(DFDS)
+    optimizer.dump(tmp_path / "dump.pkl")
+    script = (
+        "import pickle, sys; optimizer = pickle.load(open(sys.argv[1], 'rb'));"
+        "import nevergrad as ng; assert 'DFDS' in ng.optimizers.registry;"
+        "print(optimizer.ask().kwargs)"
+    )
+    command = [sys.executable, "-c", script, tmp_path / "dump.pkl"]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert printed.strip() == str(optimizer.ask().kwargs)
+
+
+def test_a_dump_names_no_private_module_of_the_adapter():
+    dump = pickle.dumps(begin(ParametrizedDFDS())[0])
+    names = {text for _, text, _ in pickletools.genops(dump) if isinstance(text, str)}
+    assert {name for name in names if name.startswith("dfds_nevergrad")} == {"dfds_nevergrad"}
+
+
+def test_the_stored_sample_keeps_its_evaluations_and_goes_on():
+    optimizer, pending = pickle.loads(SAMPLE.read_bytes())
+    assert optimizer.num_tell == 12
+    assert optimizer.recommend().loss == optimizer._search.best.value == SAMPLE_BEST_LOSS
+    evaluations = optimizer._search.evaluations
+    assert evaluations >= 12
+    finish(optimizer, pending)
+    assert optimizer._search.evaluations >= evaluations + 2
+    assert optimizer.num_tell_not_asked == 0
+    advance(optimizer, 100)
+    assert optimizer.recommend().loss < SAMPLE_BEST_LOSS
+
+
+def test_a_dump_from_a_newer_release_is_refused():
+    optimizer = DFDS(2)
+    optimizer._dump_format += 1
+    with pytest.raises(ValueError, match="Upgrade dfds"):
+        pickle.loads(pickle.dumps(optimizer))
