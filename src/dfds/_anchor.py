@@ -9,7 +9,8 @@ from dfds._space import Space
 from dfds._strategy import Array
 
 _EMPTY = "The region is empty: none of its points lies within the bounds"
-_THINNEST = 1e-12  # As a share of the box.
+_TICKS = 1e6  # Per side of the box. The solver's tolerance of 1e-7 would hide a small region.
+_THINNEST = 1e-6  # In ticks.
 
 
 def find_anchor(shape: Shape, space: Space, x0: Array | None) -> Array:
@@ -64,38 +65,32 @@ def _chebyshev_center(
 ) -> tuple[Array | None, float]:
     from scipy.optimize import Bounds, LinearConstraint, milp  # Slow to import, and seldom needed.
 
-    # The unknowns are z, with x = corner + unit·z, and the depth, as a share of the box.
-    width = space.high - space.low
-    unit = np.where(space.levels > 0, space.step, width)
+    # The unknowns are z, with x = corner + unit·z, and the depth, in ticks.
+    tick = (space.high - space.low) / _TICKS
+    unit = np.where(space.levels > 0, space.step, tick)
     corner = space.floor.copy()
     corner[space.free] = space.low
-    low, high = (
-        (space.floor[space.free], space.ceiling[space.free]) if hard else (space.low, space.high)
-    )
+    low = space.floor[space.free] if hard else space.low
+    high = space.ceiling[space.free] if hard else space.high
     z_low, z_high = (low - space.low) / unit, (high - space.low) / unit
-    z_low[z_low < -1e15], z_high[z_high > 1e15] = -np.inf, np.inf
+    z_low[z_low < -1e18], z_high[z_high > 1e18] = -np.inf, np.inf
 
     columns = polytope.matrix[:, space.free]
-    norms = np.linalg.norm(columns * width, axis=1)
+    norms = np.linalg.norm(columns * tick, axis=1)
     norms[norms == 0] = 1
-    walls = np.column_stack([columns * unit, np.linalg.norm(columns * width * needs_room, axis=1)])
-    identity, room = np.eye(space.dimension), needs_room * width / unit
+    walls = np.column_stack([columns * unit, np.linalg.norm(columns * tick * needs_room, axis=1)])
+    identity, room = np.eye(space.dimension), (needs_room * tick / unit)[:, None]
     result = milp(
         c=np.append(np.zeros(space.dimension), -1.0),
-        constraints=LinearConstraint(
-            np.vstack(
-                [
-                    walls / norms[:, None],
-                    np.column_stack([identity, room]),
-                    np.column_stack([-identity, room]),
-                ]
+        constraints=[
+            LinearConstraint(
+                walls / norms[:, None], ub=(polytope.upper - polytope.matrix @ corner) / norms
             ),
-            ub=np.concatenate(
-                [(polytope.upper - polytope.matrix @ corner) / norms, z_high, -z_low]
-            ),
-        ),
+            LinearConstraint(np.hstack([identity, room]), ub=z_high),
+            LinearConstraint(np.hstack([identity, -room]), lb=z_low),
+        ],
         integrality=np.append(space.levels > 0, False).astype(int),
-        bounds=Bounds(np.append(z_low, 0), np.append(z_high, 0.5)),
+        bounds=Bounds(np.append(z_low, 0), np.append(z_high, _TICKS / 2)),
         options={"mip_rel_gap": 0.5},  # Any fairly deep point will do.
     )
     if result.x is None:

@@ -181,7 +181,7 @@ class Navigator:
         if settings.variant == "paper" or not domain.dimension:  # All fixed: it only keeps score.
             step, epsilon = settings.step or 1.0, settings.epsilon or 0.0
             return Course(PaperSearch(domain, rng, start, step, epsilon, settings.extended))
-        from dfds._refined import RefinedSearch
+        from dfds._refined import RefinedSearch  # It needs SciPy, which is slow to import.
 
         return Course(
             RefinedSearch(domain, rng, start=start, step=settings.step, epsilon=settings.epsilon)

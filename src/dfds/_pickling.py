@@ -24,6 +24,7 @@ from dfds._navigator import Course, Navigator
 from dfds._regions import SHAPES
 from dfds._settings import Settings
 from dfds._stop_reason import StopReason
+from dfds._strategy import Sample
 from dfds._unseen import UnseenPoints
 
 VERSION = 1  # Of the outer state. To change it, keep a reader for every earlier one.
@@ -33,7 +34,8 @@ LAYOUT = 1  # Of the variant. Raise it when a field keeps its name but changes i
 def dump_state(navigator: Navigator) -> dict[str, Any]:
     domain, ledger = navigator.domain, navigator.ledger.copy()
     kinds = {shape: kind for kind, shape in SHAPES.items()}
-    blob, classes = _dump_course(navigator)
+    pickler = _CoursePickler(domain)
+    blob = pickler.dumps(navigator.course)
     return {
         "version": VERSION,
         "settings": dataclasses.asdict(navigator.settings),
@@ -49,7 +51,9 @@ def dump_state(navigator: Navigator) -> dict[str, Any]:
         "exhausted": navigator.exhausted,
         "variant": {
             "layout": LAYOUT,
-            "fields": {f"{cls.__module__}.{cls.__qualname__}": _fields(cls) for cls in classes},
+            "fields": {
+                f"{cls.__module__}.{cls.__qualname__}": _fields(cls) for cls in pickler.classes
+            },
             "blob": blob,
         },
     }
@@ -73,7 +77,7 @@ def load_state(state: dict[str, Any]) -> Navigator:
         stopped=state["stopped"] and StopReason(state["stopped"]),
         exhausted=state["exhausted"],
     )
-    course = _load_stored_course(state["variant"], navigator.domain)
+    course = _load_course(state["variant"], navigator.domain)
     if course is None:
         navigator.rebuild()
     else:
@@ -82,60 +86,71 @@ def load_state(state: dict[str, Any]) -> Navigator:
 
 
 def clone(navigator: Navigator) -> Navigator:
-    """A deep copy. It shares what never changes: settings, domain and remembered outcomes."""
+    """A deep copy. It shares what never changes: settings, domain, outcomes, samples' arrays."""
     twin = copy.copy(navigator)
     twin.ledger, twin.unseen = navigator.ledger.copy(), copy.deepcopy(navigator.unseen)
-    twin.course = _CourseUnpickler(_dump_course(navigator)[0], navigator.domain, None).load()
+    pickler = _CopyingPickler(navigator.domain)  # Several times faster than copy.deepcopy.
+    twin.course = _CourseUnpickler(pickler.dumps(navigator.course), pickler.aside, {}).load()
     return twin
 
 
-def _load_stored_course(stored: dict[str, Any], domain: Domain) -> Course | None:
+def _load_course(stored: dict[str, Any], domain: Domain) -> Course | None:
     if stored["layout"] != LAYOUT:
         return None
     try:
-        return _CourseUnpickler(stored["blob"], domain, stored["fields"]).load()
+        return _CourseUnpickler(stored["blob"], [domain, domain.region], stored["fields"]).load()
     except Exception:  # Old bytes can fail against new classes in any way at all.
         return None
 
 
-def _dump_course(navigator: Navigator) -> tuple[bytes, list[type]]:
-    file = io.BytesIO()
-    pickler = _CoursePickler(file, navigator.domain)
-    pickler.dump(navigator.course)
-    return file.getvalue(), pickler.classes
-
-
-def _part_of_domain(name: str) -> Any:
-    """Stands in the blob for the domain or its region, which may hold a user's lambda."""
-    raise pickle.UnpicklingError(f"The {name} is supplied by the search that holds this blob.")
+def _set_aside(index: int) -> Any:
+    """Stands in the blob for an object that is kept out of it."""
+    raise pickle.UnpicklingError("A variant can be loaded only by the search that holds it.")
 
 
 class _CoursePickler(pickle.Pickler):
-    def __init__(self, file: io.BytesIO, domain: Domain) -> None:
-        super().__init__(file, protocol=5)
-        self.domain = domain
+    """Keeps out the domain and its region, which may hold a user's lambda."""
+
+    def __init__(self, domain: Domain) -> None:
+        self.file = io.BytesIO()
+        super().__init__(self.file, protocol=5)
+        self.aside: list[Any] = [domain, domain.region]
         self.classes: list[type] = []
 
+    def dumps(self, course: Course) -> bytes:
+        self.dump(course)
+        return self.file.getvalue()
+
     def reducer_override(self, obj: Any) -> Any:
-        if obj is self.domain:
-            return _part_of_domain, ("domain",)
-        if obj is self.domain.region:
-            return _part_of_domain, ("region",)
+        if obj is self.aside[0] or obj is self.aside[1]:
+            return _set_aside, (int(obj is self.aside[1]),)
         if isinstance(obj, type) and obj.__module__.startswith("dfds._"):
             self.classes.append(obj)
         return NotImplemented
 
 
+class _CopyingPickler(_CoursePickler):
+    """Also keeps out arrays and samples, which are quicker copied than pickled."""
+
+    def reducer_override(self, obj: Any) -> Any:
+        if type(obj) is Sample:
+            self.aside.append(Sample(obj.u, obj.x, obj.value, obj.constraints, obj.violation))
+        elif type(obj) is np.ndarray and not obj.dtype.hasobject:
+            self.aside.append(obj.copy(order="K"))
+        else:
+            return super().reducer_override(obj)
+        return _set_aside, (len(self.aside) - 1,)
+
+
 class _CourseUnpickler(pickle.Unpickler):
-    def __init__(self, blob: bytes, domain: Domain, fields: dict[str, list[str]] | None) -> None:
+    def __init__(self, blob: bytes, aside: list[Any], fields: dict[str, list[str]]) -> None:
         super().__init__(io.BytesIO(blob))
-        self.parts = {"domain": domain, "region": domain.region}
-        self.fields = fields or {}
+        self.aside, self.fields = aside, fields
 
     def find_class(self, module: str, name: str) -> Any:
         found = super().find_class(module, name)
-        if found is _part_of_domain:
-            return self.parts.get
+        if found is _set_aside:
+            return self.aside.__getitem__
         stored = self.fields.get(f"{module}.{name}")
         if stored is not None and stored != _fields(found):
             raise pickle.UnpicklingError(f"The fields of {name} have changed.")

@@ -119,7 +119,8 @@ def parse_region(region: Any, space: Space) -> Shape:
         return Membership(region)
     raise TypeError(
         f"region is {show(region)}, but must be a dfds.Ball, a SciPy LinearConstraint or a list "
-        "of them, or a function that says whether a point is inside."
+        "of them, or a function that says whether a point is inside. Give any other limit as a "
+        "constraint, to tell() or to minimize()."
     )
 
 

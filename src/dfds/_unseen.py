@@ -13,9 +13,9 @@ from dfds._domain import Domain
 from dfds._ledger import Ledger
 from dfds._strategy import Array
 
-_NEAR_BEST = 8
+_REACHES = 1 + np.arange(12) // 3  # Of the guesses around a point, nearest first.
 _AT_RANDOM = 8
-_NEAR_OTHERS = 64
+_OTHER_CENTERS = 16
 _LISTABLE = 100_000  # The largest grid whose points are each put to a membership test.
 _SCAN_STEPS = 5_000  # The most that one call spends on the empty parts of a larger grid.
 
@@ -28,10 +28,10 @@ class UnseenPoints:
 
     def find(self, domain: Domain, ledger: Ledger) -> Array | None:
         """An unseen point in the user's units: near the best if possible, or else anywhere."""
-        for u in self._guesses(domain, ledger):
-            x = domain.realize(u)[1]
-            if ledger.is_new(x.tobytes()) and domain.allows(x):
-                return x
+        for guesses in self._guesses(domain, ledger):
+            for x in domain.to_user(guesses.clip(0, 1)):
+                if ledger.is_new(x.tobytes()) and domain.allows(x):
+                    return x
         return self._next_on_grid(domain, ledger) if _listable(domain) else None
 
     def any_point(self, domain: Domain) -> Array:
@@ -77,31 +77,28 @@ class UnseenPoints:
         return None
 
     def _guesses(self, domain: Domain, ledger: Ledger) -> Iterator[Array]:
+        """Points of the cube, a few rows at a time."""
         if not domain.dimension:
             return
         if ledger.best_key is not None:
-            best = domain.to_unit(np.frombuffer(ledger.best_key))
-            for attempt in range(_NEAR_BEST):
-                yield self._neighbor(domain, best, reach=1 + attempt // 2)
-        for _ in range(_AT_RANDOM if domain.region is None else 1):
-            yield random_point(domain, self.rng, moves=2)
-        if domain.region and not _listable(domain):
+            yield self._around(domain, ledger.best_key)
+        yield self.rng.random((_AT_RANDOM, domain.dimension))
+        if domain.region:
             latest = itertools.chain(reversed(ledger.pending_keys), reversed(ledger.recent))
-            for key in itertools.islice(latest, _NEAR_OTHERS):
-                yield self._neighbor(domain, domain.to_unit(np.frombuffer(key)), reach=2)
+            for key in itertools.islice(latest, _OTHER_CENTERS):
+                yield self._around(domain, key)
+            if not _listable(domain):
+                yield random_point(domain, self.rng, moves=2)[None]
 
-    def _neighbor(self, domain: Domain, center: Array, reach: int) -> Array:
-        """The point with up to `reach` variables moved, each by up to `reach` grid steps."""
-        u, spacing = center.copy(), domain.spacing(center)
-        for _ in range(1 + int(reach * self.rng.random())):
-            which, size, side = self.rng.random(3).tolist()
-            index = int(which * domain.dimension)
-            if domain.categorical[index]:
-                u[index] = size
-            else:
-                length = spacing[index] * (1 + int(size * reach)) or 10 ** (-1 - 3 * size)
-                u[index] += length if side < 0.5 else -length
-        return u
+    def _around(self, domain: Domain, key: bytes) -> Array:
+        """Neighbors: each has up to `reach` variables moved, by up to `reach` grid steps."""
+        center = domain.to_unit(np.frombuffer(key))
+        spacing, reach = domain.spacing(center), _REACHES[:, None]
+        order, size, side = self.rng.random((3, len(reach), domain.dimension))
+        moved = order.argsort(axis=1) < np.ceil(reach * self.rng.random(reach.shape))
+        length = np.where(spacing > 0, spacing * np.ceil(size * reach), 10 ** (-1 - 3 * size))
+        target = np.where(domain.categorical, size, center + np.copysign(length, side - 0.5))
+        return np.where(moved, target, center)
 
 
 def _listable(domain: Domain) -> bool:

@@ -108,9 +108,11 @@ def test_a_newer_format_is_refused():
 
 @pytest.mark.parametrize("version", range(1, _pickling.VERSION + 1))
 def test_the_sample_of_every_format_opens(version, monkeypatch):
+    stored = (SAMPLES / f"search_v{version}.pickle").read_bytes()
+    assert [sample["search"].evaluations for sample in pickle.loads(stored)] == [20, 20]
     # As a later release sees it, whatever has become of the variants since it was written.
     monkeypatch.setattr(_pickling, "LAYOUT", -1)
-    for sample in pickle.loads((SAMPLES / f"search_v{version}.pickle").read_bytes()):
+    for sample in pickle.loads(stored):
         search = sample["search"]
         assert (search.evaluations, search.pending) == (20, 4)
         assert search.best.x.tolist() == sample["best"].x.tolist()

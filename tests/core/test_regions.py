@@ -77,6 +77,9 @@ def test_rays_step_over_gaps(variant):
         ([(0, 1)] * 12, LinearConstraint(csr_array(np.ones((1, 12))), ub=1), lambda x: sum(x) <= 1),
         ([dfds.Unbounded(0, 1)] * 2, dfds.Ball(100, 1), lambda x: np.linalg.norm(x - 100) <= 1),
         ([dfds.Unbounded(0, 1)] * 2, [LinearConstraint([1, 1], lb=50)], lambda x: sum(x) >= 50),
+        ([(0, 1e9)] * 3, LinearConstraint([1, 1, 1], ub=1), lambda x: sum(x) <= 1),
+        ([(0, 9), dfds.Integer(0, 1)], LinearConstraint([1, -5], ub=0), lambda x: x[0] <= 5 * x[1]),
+        ([(0, 1)] * 2, LinearConstraint([1, 1]), lambda x: True),
         ([(0, 1)] * 3, dfds.Ball([2, 2, 2], 1.75), lambda x: np.linalg.norm(x - 2) <= 1.75),
     ],
 )
@@ -104,6 +107,18 @@ def test_a_region_of_a_grid_is_used_up(variant, high, region, inside):
     points = run(search, bowl, 100, until=stopped)
     assert sorted(map(tuple, points)) == list(filter(inside, itertools.product(range(5), repeat=3)))
     assert all(map(inside, run(search, bowl, 3)))
+
+
+@both_variants
+@pytest.mark.parametrize("case", CASES)
+def test_a_start_on_the_boundary_and_a_fixed_point(variant, case):
+    region, _, inside = CASES[case]
+    x0 = [0.5, 1, 0] if case == "ball" else [1, 0, 0]
+    for bounds in [(0, 2)] * 3, list(zip(x0, x0, strict=True)):
+        search = dfds.DFDS(bounds, region=region, x0=x0, variant=variant, seed=0)
+        points = run(search, bowl, 20)
+        assert points[0].tolist() == x0
+        assert all(map(inside, points))
 
 
 @pytest.mark.parametrize("case", ["ball", "linear"])
