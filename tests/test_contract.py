@@ -209,7 +209,7 @@ def test_a_failed_evaluation_never_wins(host, variant, failure):
 
 
 def test_a_feasible_point_outranks_any_infeasible_one(host, variant):
-    solver = host(BOX, seed=0, variant=variant, x0=list(OPTIMUM))
+    solver = host(BOX, seed=0, variant=variant, x0=list(OPTIMUM), step=0.2)
     points = drive(solver, 80, excess=lambda x: [x[0] - 1])
     assert solver.best() == pytest.approx(min(points[points[:, 0] <= 1], key=bowl))
 

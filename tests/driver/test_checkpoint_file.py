@@ -106,6 +106,7 @@ def test_what_crashes_and_editors_leave_behind_is_survived(path, rewrite):
         (lambda data: data.replace(b"\n", b"\r"), "JSON Lines"),
         (lambda data: data.replace(b"\n", b""), "JSON Lines"),
         (lambda data: data.split(b"\n", 1)[1], "JSON Lines"),
+        (lambda data: data[:-2] + b",}\n", "Line 6"),
         (lambda data: data + data, "Line 7.*'x' and 'value'"),
         (lambda data: data.replace(b'{"x"', b'{"x', 1), "Line 2.*delete that line"),
         (lambda data: data + b'{"x": [0, 0, 0], "value": 1}' * 2, "Line 7"),

@@ -114,6 +114,26 @@ def test_a_killed_parallel_run_resumes_with_any_number_of_workers(path, tmp_path
     assert not any(x in finished for x in later.seen("x"))
 
 
+def test_points_that_were_out_are_not_skipped_in_a_finite_space(path):
+    spy = Spy(np.sum, fail_at=4)
+    options = {"integrality": True, "workers": map, "batch_size": 9, "checkpoint": path}
+    with pytest.raises(RuntimeError):
+        dfds.minimize(spy, [(0, 5)], **options)
+    spy.fail_at = None
+    assert dfds.minimize(spy, [(0, 5)], **options).stop_reason is dfds.StopReason.EXHAUSTED
+    assert sorted(spy.points) == [[i] for i in range(6)]
+
+
+@pytest.mark.parametrize("way", [{}, {"vectorized": True}, {"workers": map, "batch_size": 3}])
+def test_the_extended_readings_projection_is_replayed(path, way):
+    options = {"variant": "paper", "extended": True, "step": 0.2, "seed": 0, "checkpoint": path}
+    spy = Spy(lambda x: np.sum(x, axis=-1))
+    for max_evals in (80, 80, 81, 90):
+        dfds.minimize(spy, [(0, 1)] * 2, max_evals=max_evals, **options, **way)
+        assert len(spy.points) == max_evals
+    assert 0 in spy.points[79]
+
+
 def test_the_lock_dies_with_the_run_though_its_workers_live_on(path, tmp_path):
     logged = Logged(tmp_path / "calls", seconds=3600)
     try:

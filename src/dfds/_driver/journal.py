@@ -34,7 +34,7 @@ class Journal:
         self.evaluations = self._observed = len(observed)
         self.maxcv = math.inf  # The largest violation of a constraint at the best point.
         self._asked = 0
-        self._unfinished: dict[int, Proposal] = {}  # Out when the earlier run ended.
+        self._unfinished: dict[int, Proposal] = {}
         self._final: int | None = None  # The number of the last `ask_final`.
         for x, outcome, _ in observed:
             value, inequalities, equalities = outcome
@@ -42,8 +42,9 @@ class Journal:
             self._track_maxcv(x, outcome)
 
     @property
-    def allows_blocks(self) -> bool:
-        return not self._unfinished
+    def has_unfinished(self) -> bool:
+        """Whether points that were out when the earlier run ended are yet to be handed out."""
+        return bool(self._unfinished)
 
     def ask(self) -> Ticket:
         if self._unfinished:

@@ -36,7 +36,7 @@ def run_vectorized(run: Run, objective: Objective, size: int | None, blocks: boo
     journal = run.journal
     while room := run.room():
         count = size or _batch_size(run)
-        if blocks and journal.allows_blocks and not run.at_final:
+        if blocks and not journal.has_unfinished and not run.at_final:
             batch = journal.ask_block(int(min(count, room)))
             journal.tell_block(batch, objective.evaluate_rows(batch.x))
         elif tickets := _ask_up_to(run, count):

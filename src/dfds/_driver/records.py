@@ -82,7 +82,7 @@ def decode(data: bytes, path: str) -> Contents:
     if len(lines) == 1:
         if _parse(first) is None and _is_torn_header(data):
             return Contents(None, [], 0)
-    elif _parse(last) is None and last.count(b"{") <= 1:  # More would be records run together.
+    elif b"}" not in last:  # Torn. A line that was closed was whole once, and is not ours to drop.
         size -= len(last)
         lines.pop()
     header = _decode_header(first, path)
@@ -115,9 +115,9 @@ def _decode_header(line: bytes, path: str) -> dict[str, Any]:
     header = _parse(line)
     if not isinstance(header, dict) or header.get("format") != FORMAT:
         raise ValueError(
-            f"{path} begins with {line[:40]!r}, but a checkpoint is UTF-8 JSON Lines beginning "
-            f"with {_HEADER_START.decode()}. Give checkpoint= another path, or undo the file's "
-            "conversion. The file was left as it is."
+            f"The first line of {path} ({line[:40]!r}...) is no checkpoint header. A checkpoint is "
+            "UTF-8 JSON Lines: one object on each line, ended by a line feed. Give checkpoint= "
+            "another path, or undo the file's conversion. The file was left as it is."
         )
     version, problem = header.get("version"), header.get("problem")
     if type(version) is int and version > VERSION:

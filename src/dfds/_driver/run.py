@@ -58,9 +58,12 @@ class Run:
         limits = self.limits
         left = (limits.max_evals or math.inf) - self.journal.evaluations
         if self.stopped is None:
+            reason = self.journal.search.stop_reason
+            if reason is StopReason.EXHAUSTED and self.journal.has_unfinished:
+                reason = None  # The search counts those points as tried.
             if limits.target is not None and self._target_reached():
                 self.stopped = StopReason.TARGET
-            elif (reason := self.journal.search.stop_reason) is not None:
+            elif reason is not None:
                 self.stopped = reason
             elif left <= 0:
                 self.stopped = StopReason.MAX_EVALS
