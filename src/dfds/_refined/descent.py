@@ -14,7 +14,7 @@ from dfds._refined.trust_region import TrustRegion
 from dfds._strategy import Array, Candidate, Phase, Sample
 
 _LARGEST_MODEL = 40  # Above this many variables, fitting a quadratic costs too much time.
-_MODEL_EVALUATIONS = 20  # For each variable, before quasi-Newton steps take over.
+_MODEL_EVALUATIONS = 11  # For each variable, before quasi-Newton steps take over.
 _MODEL_BASE = 100
 _PATIENCE = 3
 _HOPE = 3.0

@@ -10,7 +10,7 @@ from dfds._strategy import Array, Candidate, Phase, Sample
 _POINTS = 5
 _MOST_POINTS = 16
 # The nearer a point is to the faces, the further it is on average from the optimum.
-_MARGIN = 0.2
+_MARGIN = 0.3
 
 
 class Opening:

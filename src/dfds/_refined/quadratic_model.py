@@ -11,9 +11,9 @@ from dfds._strategy import Array
 
 # Prior variances, relative to that of one entry of the change in the Hessian.
 _ISOTROPIC = 1.0  # All curvatures change together.
-_CUBIC = 0.02  # Third-order terms, fitted so that they do not bend the quadratic.
+_CUBIC = 0.1  # Third-order terms, fitted so that they do not bend the quadratic.
 _REMAINDER = 1e-3  # What no polynomial explains, growing with the distance cubed.
-_NOISE = 1e-8
+_SEPARATE = 2.0
 
 
 @dataclass(slots=True)
@@ -30,7 +30,7 @@ class QuadraticModel:
         return -float(self.gradients[:, 0] @ z + z @ self.hessian @ z / 2)
 
 
-def fit(points: Array, rises: Array, prior: Array) -> QuadraticModel | None:
+def fit(points: Array, rises: Array, prior: Array, along: Array, noise: float) -> QuadraticModel | None:
     """Powell's least-change model (NEWUOA), as a Gaussian process that distrusts far points.
 
     `points` are rows relative to the centre, in units of the trust radius. `rises` has a column
@@ -41,7 +41,9 @@ def fit(points: Array, rises: Array, prior: Array) -> QuadraticModel | None:
     squares = products.diagonal().copy()
     kernel = products * products * (1 + _CUBIC * products)
     kernel += np.multiply.outer(_ISOTROPIC * squares, squares)
-    kernel.flat[:: count + 1] += squares**2 * (_REMAINDER * squares + 1e-10) + _NOISE
+    separate = np.square(points @ along.T)
+    kernel += (_SEPARATE * separate) @ separate.T + noise
+    kernel.flat[:: count + 1] += squares**2 * (_REMAINDER * squares + 1e-10) + noise
     factor, failed = dpotrf(kernel.T, lower=1, overwrite_a=1, clean=0)
     if failed:
         return None
@@ -57,6 +59,7 @@ def fit(points: Array, rises: Array, prior: Array) -> QuadraticModel | None:
     residual = white[:, dimension] - white[:, :dimension] @ gradients[:, 0]
     weights = dtrtrs(factor, residual, lower=1, trans=1)[0]
     hessian = prior + 2 * (points.T * weights) @ points
+    hessian += (along.T * (2 * _SEPARATE * (weights @ separate))) @ along
     hessian.flat[:: dimension + 1] += 2 * _ISOTROPIC * (weights @ squares)
     if not np.isfinite(hessian.sum() + gradients.sum()):
         return None

@@ -21,6 +21,11 @@ _MOST_TRIALS = 8
 _LINE = -1  # The ticket of a line-search trial; a probe's is its index.
 _RELATIVE = 1e-4
 _EXACT = 0.3
+_SOFT = 1e-4
+_SELF = 0.5
+_DAMP = 0.2
+_BACK = 0.03
+_SHORT=0.0
 
 
 class QuasiNewton:
@@ -158,7 +163,7 @@ class QuasiNewton:
         )
         self.last = here[self.free], jacobian, multipliers
         self.move = self.basis @ w
-        self.last_length = float(np.linalg.norm(w))
+        self.last_length = float(np.linalg.norm(w))  #
         self.slope = float(gradients[0] @ self.move) * self.unit
         if count:
             self.merit.reprice(multipliers[:count] * self.unit)
@@ -177,17 +182,22 @@ class QuasiNewton:
         if self.last is None:
             if self.guessed and (steepness := float(np.linalg.norm(jacobian[0]))) > 0:
                 self.hessian = np.eye(len(self.free)) * (steepness / self.radius)
+            if not len(jacobian) > 1:
+                self.hessian = self.hessian * _SOFT
         else:
             point, earlier, multipliers = self.last
             move = self.center.u[self.free] - point
             change = np.append(1.0, multipliers) @ (jacobian - earlier)
-            if self.guessed and change @ move > 0:
+            if False:
                 self.hessian = np.eye(len(move)) * ((change @ move) / (move @ move))
             self.guessed = False
             expected = self.hessian @ move
             predicted, measured = move @ expected, move @ change
-            if measured < 0.2 * predicted:  # Powell's damping keeps the Hessian positive.
-                share = 0.8 * predicted / (predicted - measured)
+            if _SELF and 0 < measured < predicted:
+                factor = max(measured / predicted, 0.1) ** _SELF
+                self.hessian, expected, predicted = self.hessian * factor, expected * factor, predicted * factor
+            if measured < _DAMP * predicted:  # Powell's damping keeps the Hessian positive.
+                share = (1 - _DAMP) * predicted / (predicted - measured)
                 change = share * change + (1 - share) * expected
             self.hessian = (
                 self.hessian
@@ -210,16 +220,17 @@ class QuasiNewton:
             self._move_to(self.found[2])
         elif merit < self.before or restored:
             self.found = merit, trial, sample
-            if self.merit.count or self.trials >= _MOST_TRIALS or ideal < 1 / (1 - _EXACT):
+            if self.merit.count or self.trials >= _MOST_TRIALS or _SHORT < ideal < 1 / (1 - _EXACT):
                 self._move_to(sample)
             else:
                 self.trial = trial * min(ideal, 4.0)
         elif self.trials < _MOST_TRIALS:
-            self.trial = trial * min(max(ideal, 0.1), 0.5)
+            self.trial = trial * min(max(ideal, _BACK), 0.5)
         else:
             self.done = True
 
     def _move_to(self, sample: Sample) -> None:
+        self.last_length *= self.found[1]
         self.center = sample
         self.iterations += 1
         self._plan_probes()

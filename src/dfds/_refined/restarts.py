@@ -11,7 +11,7 @@ from dfds._refined.evolution import Evolution
 from dfds._refined.survey import Survey
 from dfds._strategy import Candidate, Phase, Sample
 
-_FIRST_RADIUS = 0.2
+_FIRST_RADIUS = 0.25
 _SCOUT_RADIUS = 0.1
 _LATER_RADIUS = 0.02
 _VALLEY_SHARE = 0.5

@@ -19,7 +19,7 @@ from dfds._strategy import Array, Candidate, Cube, Phase, Sample
 PARTS = ("rays", "trust region", "quasi-Newton", "evolution", "scouts")
 
 UNIFORM_PERIOD = 40  # One proposal in this many lies on a uniformly random ray, for ever.
-_POLISH = 30.0
+_POLISH = 60.0
 _RAYS = 0.15
 _HOT = 10.0
 _SCOUTS = 0.25

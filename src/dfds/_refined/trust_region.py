@@ -17,18 +17,22 @@ from dfds._refined.quadratic_model import QuadraticModel, ball_shift
 from dfds._refined.survey import Survey
 from dfds._strategy import Array, Sample
 
-_POINTS = 1.0  # Points in a fit, as a share of a full quadratic's coefficients.
+_POINTS = 10  # Points in a fit, as a share of a full quadratic's coefficients.
 _MOST_POINTS = 120
-_RESHAPING = 0.25
+_RESHAPING = 0.35
 _ANISOTROPY = math.log(100)
 _SURE = 3.0  # The precision of the gradient above which a failed step is the radius's fault.
-_UNSURE = 0.03  # The precision below which even a successful step is followed by a probe.
-_SHRINK = 0.85
-_SURE_SHRINK = 0.6
-_KEEP = 0.7
+_UNSURE = 0.3  # The precision below which even a successful step is followed by a probe.
+_SHRINK = 0.9
+_SURE_SHRINK = 0.65
+_KEEP = 0.85
 _GROW = 1.8
 _OUTLIER = 1e3
 _PROBE = 1.0
+_NOISE = 0.05
+_CALM = 0.3
+_UPSET = 1.5
+_TIGHT = 1.0
 _REACH = 5.0
 
 
@@ -44,6 +48,7 @@ class TrustRegion:
         self.unit = 0.0  # The model's values are in this unit, so their scale does not matter.
         self.waiting: list[Array] = []
         self.probe_due = False
+        self.noise = _NOISE
         self.last_failed = False
         self.promise = math.inf  # What the last step expected to gain, if the radius let it.
         count = len(survey.ordered)
@@ -58,7 +63,7 @@ class TrustRegion:
         self.others = np.setdiff1d(np.arange(self.survey.cube.dimension), free)
         self.discrete = bool(self.survey.cube.levels[free].any())
         self.inverse, self.shape, self.hessian = inverse, np.linalg.inv(inverse), hessian
-        full = int(_POINTS * (count + 1) * (count + 2) / 2)
+        full = (count + 1) * (count + 2) // 2 + _POINTS
         self.fit_size = max(min(full, _MOST_POINTS), 2 * count + 2)
         self.points = np.empty((3 * self.fit_size, count))
         self.levels = np.empty((3 * self.fit_size, 1 + self.merit.count))
@@ -125,10 +130,11 @@ class TrustRegion:
             before, expected, length = ticket
             ratio = (before - self.merit(sample)) / expected
             self.probe_due, self.last_failed = True, not ratio > 0.1
+            self.noise = min(_NOISE, max(1e-8, self.noise * (_CALM if abs(ratio - 1) < 0.4 else _UPSET if self.last_failed else 1.0)))
             if self.last_failed:
                 scale = _SHRINK
             else:
-                scale = max(_KEEP, length * (_GROW if ratio > 0.7 else 1.0))
+                scale = max(min(_KEEP, 0.3 + _TIGHT * length), length * (_GROW if ratio > 0.7 else 1.0))
             scale = min(scale, 1.0 / self.radius, _GROW)
         self._reshape(scale)
         self.observe(sample)
@@ -199,7 +205,7 @@ class TrustRegion:
         rises[:, 0] /= unit
         # A Hessian that dwarfs all the points near by was learned from a cliff far away.
         prior = self.hessian * min(self.unit / unit, 1e3 / (np.abs(self.hessian).max() + 1e-100))
-        model = quadratic_model.fit(offsets, rises, prior)
+        model = quadratic_model.fit(offsets, rises, prior, self.shape / np.linalg.norm(self.shape, axis=1)[:, None], self.noise)
         if model is not None:
             self.unit, self.hessian = unit, model.hessian
             if self.merit.count:
