@@ -21,6 +21,7 @@ from dfds._strategy import Array
 __all__ = ["Problem", "ackley", "alpine", "goldstein_price", "levy", "six_hump_camel"]
 
 _RANDOM_SHIFT_SHARE = 0.2  # Of the box's side: up to ±4 on [-10, 10].
+_MANY_NUMBERS = 2000
 _ALPINE_ARGMAX = 7.917052684666207  # Of √x·sin x on [0, 10], where tan x = -2x.
 _ALPINE_MAX = 2.808131180007005
 
@@ -144,21 +145,28 @@ def _goldstein_price(x: Array) -> Any:
 def _ackley(x: Array) -> Any:
     dimension = x.shape[-1]
     radius = np.sqrt(_row_dot(x, x) / dimension)
-    ripple = np.cos(2 * np.pi * x).sum(axis=-1) / dimension
+    ripple = 1 - 2 * _sine_squared(np.pi * x).sum(axis=-1) / dimension  # The mean of cos 2πx.
     return -20 * np.expm1(-0.2 * radius) + (math.e - np.exp(ripple))
 
 
 def _levy(x: Array) -> Any:
     v = (x - 1) / 4  # The usual w, less 1; sin² has period π, so the angles need no other change.
-    inner, last = v[..., :-1], v[..., -1]
-    ridged = inner * np.sin(np.pi * inner + 1)
-    ends = np.sin(np.pi * v[..., 0]) ** 2 + (last * np.sin(2 * np.pi * last)) ** 2
-    return _row_dot(v, v) + 10 * _row_dot(ridged, ridged) + ends
+    ridges = 10 * _sine_squared(np.pi * v + 1)
+    ridges[..., -1] = _sine_squared(2 * np.pi * v[..., -1])
+    return _sine_squared(np.pi * v[..., 0]) + _row_dot(v * v, ridges + 1)
 
 
 def _alpine(x: Array) -> Any:
     # Zero below the box keeps it continuous for a search that steps outside (`extended=True`).
     return -(np.sqrt(np.maximum(x, 0)) * np.sin(x)).prod(axis=-1)
+
+
+def _sine_squared(angle: Array) -> Array:
+    if angle.size < _MANY_NUMBERS:
+        return np.sin(angle) ** 2
+    squared = np.tan(angle) ** 2  # With AVX-512, NumPy's tangent is ten times faster than its sine.
+    squared /= 1 + squared
+    return squared
 
 
 def _row_dot(a: Array, b: Array) -> Any:

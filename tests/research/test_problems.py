@@ -33,10 +33,10 @@ def test_the_stated_minimum_is_reached_and_not_beaten(problem, shift):
 @each_problem
 def test_rows_agree_with_single_points_and_survive_a_pickle(problem):
     problem = problem.shifted(seed=0)
-    points = sample(problem, 5)
-    singles = [pickle.loads(pickle.dumps(problem))(list(x)) for x in points]
+    points = sample(problem, 2500)
+    singles = [pickle.loads(pickle.dumps(problem))(list(x)) for x in points[:5]]
     assert all(type(value) is float for value in singles)
-    np.testing.assert_allclose(problem(points), singles, rtol=1e-12)
+    np.testing.assert_allclose(problem(points)[:5], singles, rtol=1e-12)
 
 
 def test_values_match_the_textbook_forms():

@@ -1,0 +1,151 @@
+"""The tables of docs/paper.md."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+import harness
+from harness.tables import median_count
+from paper_results import METHODS, Case, Results, cell_interval, mean_and_margin
+
+TITLES = {"six_hump_camel": "Six-hump camel", "goldstein_price": "Goldstein–Price"}
+NAMES = {harness.PAPER: "DFDS", harness.DEFAULT: "Default variant"}
+DIMENSIONS = [(2, 4), (5, 9), (10, 14)]
+
+
+def tables(results: Results, cap: int) -> dict[str, str]:
+    """Those that the solvers which ran allow, by name."""
+    made = {"paper-means": _means(results), "paper-cells": _cells(results)}
+    if results.runs.keys() >= METHODS.keys():
+        made |= {"paper-leads": _leads(results), "paper-checks": _checks(results)}
+    if harness.DEFAULT in results.runs:
+        made["paper-default"] = _default(results, cap)
+    return made
+
+
+def cell_data(results: Results) -> tuple[list[str], list[list]]:
+    header = ["problem", "dimension", "budget", "solver", "runs", "percent", "low", "high"]
+    rows = [
+        [case.name, case.dimension, budget, solver, len(cell)]
+        + [round(percent, 1) for percent in cell_interval(cell)]
+        + [case.published[solver][level] if solver in METHODS else ""]
+        for case in results.cases
+        for level, budget in enumerate(case.budgets)
+        for solver in results.runs
+        for cell in [results.successes(solver, case)[:, level]]
+    ]
+    return [*header, "published_percent"], rows
+
+
+def _means(results: Results) -> str:
+    rows = []
+    for title, cases in _groups(results):
+        rows.append([title])
+        for solver in results.runs:
+            if solver in METHODS:
+                rows[-1].append(f"{_published_mean(solver, cases):.1f}")
+            ours = mean_and_margin([results.successes(solver, case) for case in cases])
+            rows[-1].append("{:.1f} ± {:.1f}".format(*ours))
+    return harness.markdown_table(["Success, %", *_solver_columns(results)], rows)
+
+
+def _leads(results: Results) -> str:
+    header, rows = ["Lead of DFDS, points"], []
+    for rival in ("IHR", "PRS"):
+        header += [f"Over {rival}, published", "Ours", "Verdict"]
+    for title, cases in _groups(results):
+        rows.append([title])
+        for rival in ("IHR", "PRS"):
+            published = _published_mean(harness.PAPER, cases) - _published_mean(rival, cases)
+            lead, margin = mean_and_margin(
+                [results.successes(harness.PAPER, c) - results.successes(rival, c) for c in cases]
+            )
+            verdict = "ahead" if lead > margin else "behind" if lead < -margin else "no clear lead"
+            rows[-1] += [f"{published:+.1f}", f"{lead:+.1f} ± {margin:.1f}", verdict]
+    return harness.markdown_table(header, rows)
+
+
+def _checks(results: Results) -> str:
+    def column(method: str) -> list:
+        runs = results.all_runs(method)
+        unpolished = [results.successes(method, case, "gaps") for case in results.cases]
+        polish = [count for run in runs for count in run["polish_evaluations"]]
+        surplus = [run["surplus"] / run["evaluations"] for run in runs]
+        return [
+            results.cells_that_differ(method),
+            "{:.1f} ± {:.1f}".format(*mean_and_margin(unpolished)),
+            f"{np.median(polish):,.0f} ({max(polish):,})",
+            f"{100 * np.mean(surplus):.1f} ({100 * max(surplus):.1f})",
+            f"{sum(run['evaluations'] for run in runs):,}",
+            _cpu_minutes(runs),
+        ]
+
+    titles = [
+        f"Cells of {3 * len(results.cases)} that differ from the published (Fisher, 5% level)",
+        "Mean success without the polish, %",
+        "Uncounted evaluations of a polish: median (most)",
+        "Share of a run's budget charged after a success in a block, %: mean (most)",
+        "Counted evaluations",
+        "CPU minutes",
+    ]
+    header = ["", *(NAMES.get(method, method) for method in METHODS)]
+    return harness.markdown_table(header, zip(titles, *map(column, METHODS), strict=True))
+
+
+def _default(results: Results, cap: int) -> str:
+    rows = [
+        [_title(case), f"{min(case.budgets[-1], cap):,}", median_count(costs)]
+        for case, runs in results.runs[harness.DEFAULT].items()
+        for costs in [[run["to_success"] for run in runs]]
+    ]
+    header = ["Problem", "Evaluations allowed", "Median evaluations (runs solved)"]
+    minutes = _cpu_minutes(results.all_runs(harness.DEFAULT))
+    return f"{harness.markdown_table(header, rows)}\n\nThese runs took {minutes} CPU minutes."
+
+
+def _cells(results: Results) -> str:
+    rows = []
+    for case in results.cases:
+        for level, budget in enumerate(case.budgets):
+            rows.append([_title(case), f"{budget:,}"])
+            for solver in results.runs:
+                if solver in METHODS:
+                    rows[-1].append(case.published[solver][level])
+                interval = cell_interval(results.successes(solver, case)[:, level])
+                rows[-1].append("{:.0f} ({:.0f}–{:.0f})".format(*interval))
+    return harness.markdown_table(["Success, %", "Budget", *_solver_columns(results)], rows)
+
+
+def _groups(results: Results) -> Iterator[tuple[str, list[Case]]]:
+    groups = {"All": results.cases}
+    for case in results.cases:
+        groups.setdefault(_problem_title(case), []).append(case)
+    for least, most in DIMENSIONS:
+        groups[f"N = {least}–{most}"] = [c for c in results.cases if least <= c.dimension <= most]
+    return (
+        (f"{title} ({3 * len(cases)} cells)", cases) for title, cases in groups.items() if cases
+    )
+
+
+def _solver_columns(results: Results) -> list[str]:
+    columns = []
+    for solver in results.runs:
+        name = NAMES.get(solver, solver)
+        columns += [f"{name}, published", f"{name}, ours"] if solver in METHODS else [name]
+    return columns
+
+
+def _published_mean(method: str, cases: list[Case]) -> float:
+    return np.mean([case.published[method] for case in cases])
+
+
+def _cpu_minutes(runs: list[dict]) -> str:
+    return f"{sum(run['cpu_seconds'] for run in runs) / 60:.1f}"
+
+
+def _problem_title(case: Case) -> str:
+    return TITLES.get(case.name, case.name.title())
+
+
+def _title(case: Case) -> str:
+    return f"{_problem_title(case)} {case.dimension}-D"
