@@ -33,7 +33,7 @@ class History:
     def refresh(self, own: FrozenTrial | None) -> None:
         """Catch up with the storage. The trial being sampled needs no reading."""
         own_number = -1 if own is None else own.number
-        waiting = [trial for trial in self.unfinished.values() if trial.number != own_number]
+        waiting = self.others_unfinished(own)
         if own is None or len(waiting) > 1 or own_number > self.count + 1 or not self.count:
             self._read_all(waiting)
             return
@@ -49,6 +49,12 @@ class History:
             except KeyError:
                 return
             self._take(self._storage.get_trial(trial_id))
+
+    def others_unfinished(self, own: FrozenTrial | None) -> list[FrozenTrial]:
+        others = self.unfinished.copy()
+        if own is not None:
+            others.pop(own.number, None)
+        return list(others.values())
 
     def write(self, trial: FrozenTrial, step: Step) -> None:
         steps = [*self.steps_of.get(trial.number, ()), step]

@@ -45,7 +45,7 @@ class SpaceInference:
         self._ranges: dict[str, _Range] = {}
         self._branches: dict[frozenset[str], _Branch] = {}
         self._count = 0
-        self._last_distributions: dict[str, BaseDistribution] | None = None
+        self._last_ranges: object = None
         self._space: Space | None = None
         for result in results:
             self.add(result)
@@ -71,8 +71,10 @@ class SpaceInference:
 
     def add(self, result: Result) -> None:
         self._count += 1
-        if result.distributions != self._last_distributions:
-            self._last_distributions = result.distributions
+        # Comparing the distributions' attributes is several times faster than their own ==.
+        ranges = list(result.distributions), list(map(vars, result.distributions.values()))
+        if ranges != self._last_ranges:
+            self._last_ranges = ranges
             for name, distribution in result.distributions.items():
                 self._note_range(name, distribution)
         if self._count % _FIRST_CALM == 0:
@@ -113,7 +115,7 @@ class SpaceInference:
             for other in self._branches.values():
                 other.doubts = other.doubts or 0
             branch = self._branches[names] = _Branch(result)
-        elif branch.retired:
+        elif branch.doubts is not None and branch.retired:
             self._space = None
         branch.doubts = None
         if result.rank < branch.best.rank:
@@ -132,7 +134,7 @@ class SpaceInference:
         live = [names for names, branch in self._branches.items() if not branch.retired]
         for name in set(names).difference(*live):
             self._ranges.pop(name, None)
-        self._space = self._last_distributions = None
+        self._space = self._last_ranges = None
 
 
 def _same_switches(one: Result, other: Result) -> bool:

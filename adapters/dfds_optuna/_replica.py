@@ -164,8 +164,7 @@ class Replica:
         state = self._state
         used = tuple(i for i, name in enumerate(self.space.distributions) if name in result.params)
         state.outcomes.setdefault(used, {})[tuple(x[i] for i in used)] = outcome
-        # A trial from before this search may lack a parameter only because it was added since.
-        if result.complete and state.step is not None and used not in state.branches:
+        if result.complete and used not in state.branches:
             state.branches.append(used)
 
     def _recall(self, proposal: dfds.Proposal) -> _Outcome | None:

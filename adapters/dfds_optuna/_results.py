@@ -7,6 +7,10 @@ from typing import Any, Self
 from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
+from ._steps import ATTRIBUTE
+
+_OWN_KEYS = {ATTRIBUTE}
+
 
 @dataclass(slots=True)
 class Result:
@@ -15,24 +19,19 @@ class Result:
     value: float  # To be minimized. The last report of a pruned trial; NaN if there is none.
     complete: bool  # Only then are the value final and the parameters all there.
     constraints: list[float] | None
+    rank: tuple[float, float]  # Lower is better, and a feasible trial outranks an infeasible one.
 
     @classmethod
     def of(cls, trial: FrozenTrial, sign: float) -> Self:
-        values = trial.values
-        has_value = values is not None and trial.state != TrialState.FAIL
+        values, state = trial.values, trial.state
+        value = math.nan if not values or state == TrialState.FAIL else sign * values[0]
+        # Looking for constraints is slow, and most trials have no attribute but our own.
+        constraints = None if trial.system_attrs.keys() <= _OWN_KEYS else _constraints(trial)
+        violation = sum(max(c, 0.0) for c in constraints) if constraints else 0.0
+        complete = state == TrialState.COMPLETE
         return cls(
-            trial.params,
-            trial.distributions,
-            sign * values[0] if has_value and values[0] is not None else math.nan,
-            trial.state == TrialState.COMPLETE,
-            _constraints(trial),
+            trial.params, trial.distributions, value, complete, constraints, (violation, value)
         )
-
-    @property
-    def rank(self) -> tuple[float, float]:
-        """Lower is better, and a feasible trial outranks an infeasible one."""
-        violation = sum(max(value, 0.0) for value in self.constraints or ())
-        return violation, self.value
 
 
 def _constraints(trial: FrozenTrial) -> list[float] | None:

@@ -1,7 +1,7 @@
 """The hooks that Optuna calls."""
 
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -10,7 +10,7 @@ import optuna
 from optuna.distributions import BaseDistribution
 from optuna.samplers import BaseSampler
 from optuna.study import Study
-from optuna.trial import FrozenTrial, TrialState
+from optuna.trial import FrozenTrial
 
 import dfds
 
@@ -92,7 +92,8 @@ class DFDSSampler(BaseSampler):
         with self._lock:
             session = self._session(study)
             offer = session.offer(trial)
-            self._log_news(session)
+            if session.stop_reason or self._options["x0"]:
+                self._log_news(session)
             if offer is not None and search_space == offer.space.distributions:
                 return dict(offer.values)
             return {name: self._value(session, trial, name, d) for name, d in search_space.items()}
@@ -106,13 +107,6 @@ class DFDSSampler(BaseSampler):
     ) -> Any:
         with self._lock:
             return self._value(self._session(study), trial, param_name, param_distribution)
-
-    def after_trial(
-        self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
-    ) -> None:
-        # The result itself is read from the storage, where those of other workers are too.
-        if session := self._sessions.get(_unwrap(study)):
-            session.offers.pop(trial.number, None)
 
     def __getstate__(self) -> dict[str, Any]:
         arguments = {
@@ -132,7 +126,8 @@ class DFDSSampler(BaseSampler):
         self._logged = set(state["logged"])
 
     def _session(self, study: Study) -> Session:
-        study = _unwrap(study)
+        # HyperbandPruner hands samplers a new proxy of the study for each call.
+        study = getattr(study, "_study", study)
         # PartialFixedSampler tells its base sampler which parameters it holds, but not at what.
         held = getattr(study.sampler, "_fixed_params", {})
         session = self._sessions.get(study)
@@ -185,8 +180,3 @@ class DFDSSampler(BaseSampler):
         if topic not in self._logged:
             self._logged.add(topic)
             _logger.warning(message)
-
-
-def _unwrap(study: Study) -> Study:
-    """HyperbandPruner hands samplers a new proxy each time, which shows only one bracket."""
-    return getattr(study, "_study", study)

@@ -37,7 +37,7 @@ class Session:
         self._chain = Chain(self.history, options)
         self._entropy = secrets.randbits(64) if seed is None else seed
         self._fresh_for: int | None = None
-        self.offers: dict[int, Offer] = {}  # By trial number, until the trial ends.
+        self.offers: dict[int, Offer] = {}  # By trial number, until the trial is told.
         self.stop_reason: dfds.StopReason | None = None
 
     def space_for(self, trial: FrozenTrial) -> Space:
@@ -58,7 +58,7 @@ class Session:
                 return None
             # Of two workers that write the same point and then read, at least one sees the other.
             history.refresh(trial)
-            if all(other.digest != step.digest for other in history.new_steps):
+            if step.digest not in [other.digest for other in history.new_steps]:
                 break
         return self.offers[trial.number]
 
@@ -80,28 +80,38 @@ class Session:
         space = self.history.inference.space
         if space.distributions:
             return space, None
-        others = [t for t in self.history.unfinished.values() if t.number != trial.number]
+        others = self.history.others_unfinished(trial)
         widest = max(others, key=lambda t: len(t.params), default=None)
         if widest is None or not widest.params:
             return space, None
         return self._chain.peeked_space(widest.number), widest.number
 
+    def _agreed_space(
+        self, trial: FrozenTrial, replica: Replica | None
+    ) -> tuple[Space, int | None]:
+        history = self.history
+        if replica is None or replica.space != history.inference.space:
+            # Workers see results in different orders: a new space comes from the trials' numbers.
+            history.inference = history.infer_afresh(sorted(history.finished))
+        return self._wanted_space(trial)
+
     def _take_step(self, trial: FrozenTrial) -> Step | None:
         history, chain = self.history, self._chain
         replica = chain.take()
-        space, peek = self._wanted_space(trial)
-        if replica is not None and peek is None and not _same(replica.space, space):
-            # Results came in another order here than elsewhere: use the one that all agree on.
-            history.inference = history.infer_afresh(sorted(history.finished))
-            space = history.inference.space
-        seed = None
-        if replica is None or not _same(replica.space, space):
-            seed = int(np.random.default_rng([self._entropy, trial.number]).integers(2**31))
-            replica = chain.start(sorted(history.finished), peek, seed)
-            if replica is None:
-                return None
+        seed = peek = None
+        if replica is None or replica.space is not history.inference.space:
+            space, peek = self._agreed_space(trial, replica)
+            if replica is not None and replica.space == space:
+                replica.space, peek = space, None  # The same object, for a quick test next time.
+            else:
+                seed = int(np.random.default_rng([self._entropy, trial.number]).integers(2**31))
+                replica = chain.start(sorted(history.finished), peek, seed)
+                if replica is None:
+                    return None
         told = replica.untold(history.finished, history.count)
         replica.tell(told, history.finished)
+        for number in told:
+            self.offers.pop(number, None)
         proposal, values, shared = self._ask(replica, trial)
         height = chain.height + 1
         step = Step(
@@ -118,7 +128,7 @@ class Session:
         self, replica: Replica, trial: FrozenTrial
     ) -> tuple[dfds.Proposal, dict[str, Any], list[int]]:
         """A point that another trial is running waits for that trial's result."""
-        rivals = [t for t in self.history.unfinished.values() if t.number != trial.number]
+        rivals = self.history.others_unfinished(trial)
         shared: list[int] = []
         while True:
             proposal = replica.ask()
@@ -145,7 +155,3 @@ class Session:
             ):
                 return rival.number
         return None
-
-
-def _same(one: Space, other: Space) -> bool:
-    return one is other or one == other

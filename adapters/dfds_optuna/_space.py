@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from optuna.distributions import BaseDistribution, CategoricalDistribution
+from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution
 
 import dfds
 
@@ -42,6 +42,10 @@ class Space:
             d is not None and not _has_equal_choices(d) for d in self.distributions.values()
         )
 
+    @cached_property
+    def _not_floats(self) -> list[tuple[str, BaseDistribution]]:
+        return [(n, d) for n, d in self.steady.items() if not isinstance(d, FloatDistribution)]
+
     def variables(self) -> list[Variable]:
         return [
             dfds.Real(0, 1, name=name) if d is None else to_variable(name, d)
@@ -50,10 +54,10 @@ class Space:
 
     def decode(self, x: Sequence[float]) -> dict[str, Any]:
         """The parameters' values at a point; positions for the elastic ones."""
-        return {
-            name: coordinate if d is None else d.to_external_repr(coordinate)
-            for (name, d), coordinate in zip(self.distributions.items(), x, strict=True)
-        }
+        values: dict[str, Any] = dict(zip(self.distributions, x, strict=True))
+        for name, d in self._not_floats:
+            values[name] = d.to_external_repr(values[name])
+        return values
 
     def locate(self, result: Result, guess: Sequence[float]) -> list[float] | None:
         """Where a trial lies; None if outside. Parameters it did not use are as in `guess`."""
