@@ -9,6 +9,7 @@ from functools import partial
 import cma  # noqa: F401  (Imported here so that its import is not timed.)
 import numpy as np
 import psutil
+from tqdm import tqdm
 
 import harness
 import solvers
@@ -54,8 +55,10 @@ def measure_long_run(solver: str, *, marks: list[int], window: int) -> list[list
     search = ours.make_search(solver, problem.bounds, seed=0)
     readings = []
     for mark in marks:
-        lead_in = mark - window - search.evaluations
-        ours.run(search, harness.CountedObjective(problem.function, lead_in))
+        untimed = range(search.evaluations, mark - window)
+        for _ in tqdm(untimed, desc=f"to {mark:,}", unit="evaluation", mininterval=5, leave=False):
+            proposal = search.ask()
+            search.tell(proposal, problem.function(proposal.x))
         microseconds = own_microseconds(partial(ours.run, search), problem.function, window)
         resident = psutil.Process().memory_info().rss
         readings.append([microseconds, len(pickle.dumps(search)) / 1e6, resident / 1e6])

@@ -60,17 +60,9 @@ def main(argv: Sequence[str] | None = None) -> None:
     if options.quick:
         instances, functions, budget = instances[:1], functions[:1], 20
 
-    runs = [
-        harness.Run(
-            solver, measure, {"distortion": d, "function": f, "instance": i, "budget": budget}
-        )
-        for d in DISTORTIONS
-        for solver in options.solvers
-        for f in functions
-        for i in instances
-    ]
-    scores = [percent_of_targets(gap) for gap in harness.run_all("noisy", runs, options)]
-    means = np.reshape(scores, (len(DISTORTIONS), len(options.solvers), -1)).mean(axis=2)
+    axes = {"distortion": list(DISTORTIONS), "function": functions, "instance": instances}
+    gaps = harness.run_grid("noisy", measure, options, options.solvers, axes, budget=budget)
+    means = np.vectorize(percent_of_targets)(gaps).mean(axis=(2, 3)).T
     rows = [[d, *harness.bold_best(m, ".1f", max)] for d, m in zip(DISTORTIONS, means, strict=True)]
     table = harness.markdown_table([f"{budget} evaluations", *options.solvers], rows)
     harness.report("noisy", table, options, "benchmarks.md")

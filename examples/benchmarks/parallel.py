@@ -34,17 +34,10 @@ def speed_up(rounds: np.ndarray, rounds_alone: np.ndarray) -> str:
 def main(argv: Sequence[str] | None = None) -> None:
     options = harness.parse(harness.make_parser(__doc__), argv)
     n, budget, seeds = (2, 320, 1) if options.quick else (10, 32_000, 10)
-    runs = [
-        harness.Run(
-            harness.DEFAULT,
-            measure,
-            {"name": name, "dimension": n, "workers": workers, "budget": budget, "seed": seed},
-        )
-        for name in PROBLEMS
-        for workers in WORKERS
-        for seed in range(seeds)
-    ]
-    results = np.reshape(harness.run_all("parallel", runs, options), (len(PROBLEMS), -1, seeds))
+    axes = {"name": PROBLEMS, "workers": WORKERS, "seed": range(seeds)}
+    [results] = harness.run_grid(
+        "parallel", measure, options, [harness.DEFAULT], axes, dimension=n, budget=budget
+    )
     rows = [
         [f"{name.title()} {n}-D", workers, median_count(rounds), speed_up(rounds, by_workers[0])]
         for name, by_workers in zip(PROBLEMS, results, strict=True)

@@ -37,17 +37,10 @@ def measure(solver: str, *, name: str, dimension: int, units: str, budget: int, 
 def main(argv: Sequence[str] | None = None) -> None:
     options = harness.parse(harness.make_parser(__doc__), argv)
     names, n, budget, seeds = (["sphere"], 2, 200, 1) if options.quick else (PROBLEMS, 5, 5000, 10)
-    runs = [
-        harness.Run(
-            harness.DEFAULT,
-            measure,
-            {"name": name, "dimension": n, "units": units, "budget": budget, "seed": seed},
-        )
-        for units in UNITS
-        for name in names
-        for seed in range(seeds)
-    ]
-    counts = np.reshape(harness.run_all("scale", runs, options), (len(UNITS), -1, seeds))
+    axes = {"units": list(UNITS), "name": names, "seed": range(seeds)}
+    [counts] = harness.run_grid(
+        "scale", measure, options, [harness.DEFAULT], axes, dimension=n, budget=budget
+    )
     rows = [[units, *map(median_count, row)] for units, row in zip(UNITS, counts, strict=True)]
     header = [f"Within {budget:,} evaluations", *(f"{name.title()} {n}-D" for name in names)]
     harness.report("scale", harness.markdown_table(header, rows), options, "benchmarks.md")

@@ -26,7 +26,7 @@ from .counting import CountedObjective, RunOver, best_after, evaluations_to
 from .problems import Problem, shifted, shifted_suite
 from .publishing import report
 from .ranking import GAP_FLOOR, mean_ranks
-from .runner import Run, run_all
+from .runner import Run, run_all, run_grid
 from .tables import bold_best, markdown_table, write_csv
 
 __all__ = [
@@ -47,6 +47,7 @@ __all__ = [
     "parse",
     "report",
     "run_all",
+    "run_grid",
     "shifted",
     "shifted_suite",
     "write_csv",

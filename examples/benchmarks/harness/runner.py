@@ -8,8 +8,10 @@ from argparse import Namespace
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
@@ -55,6 +57,22 @@ def run_all(benchmark: str, runs: Sequence[Run], options: Namespace) -> list[Any
         except KeyboardInterrupt:
             raise SystemExit("Interrupted. The same command resumes from here.") from None
     return [entry.load() for entry in entries]
+
+
+def run_grid(
+    benchmark: str,
+    function: Callable[..., float],
+    options: Namespace,
+    solvers: Sequence[str],
+    axes: Mapping[str, Sequence],
+    **fixed: Any,
+) -> np.ndarray:
+    """Run every combination of the axes' values. The result is indexed by solver, then by axis."""
+    runs = [
+        Run(solver, function, dict(zip(axes, values, strict=True)) | fixed)
+        for solver, *values in product(solvers, *axes.values())
+    ]
+    return np.reshape(run_all(benchmark, runs, options), (len(solvers), *map(len, axes.values())))
 
 
 def _run_here(waiting: list[tuple[Run, CacheEntry]], bar: tqdm) -> None:
