@@ -15,12 +15,14 @@ from ._inference import SpaceInference
 from ._results import Result
 from ._steps import Step, StepId
 
+_FEW = 16  # New trials, up to which reading them one by one beats listing the study.
+
 
 class History:
     def __init__(self, study: Study, held: Mapping[str, Any]) -> None:
-        self._storage = study._storage
+        self.storage = study._storage
         self._study_id = study._study_id
-        self._sign = -1.0 if study.direction == StudyDirection.MAXIMIZE else 1.0
+        self.sign = -1.0 if study.direction == StudyDirection.MAXIMIZE else 1.0
         self.held = held
         self.count = 0  # Every trial with a lower number is either finished or unfinished.
         self.finished: dict[int, Result] = {}
@@ -34,21 +36,24 @@ class History:
         """Catch up with the storage. The trial being sampled needs no reading."""
         own_number = -1 if own is None else own.number
         waiting = self.others_unfinished(own)
-        if own is None or len(waiting) > 1 or own_number > self.count + 1 or not self.count:
+        if own is None or len(waiting) > 1 or own_number > self.count + _FEW or not self.count:
             self._read_all(waiting)
             return
         for trial in waiting:
-            self._take(self._storage.get_trial(trial._trial_id))
+            self._take(self.storage.get_trial(trial._trial_id))
         while True:
             if self.count == own_number:
                 self._take(own)
-            try:
-                trial_id = self._storage.get_trial_id_from_study_id_trial_number(
-                    self._study_id, self.count
-                )
-            except KeyError:
+            if (trial_id := self.trial_id(self.count)) is None:
                 return
-            self._take(self._storage.get_trial(trial_id))
+            self._take(self.storage.get_trial(trial_id))
+
+    def trial_id(self, number: int) -> int | None:
+        """None if there is no such trial yet."""
+        try:
+            return self.storage.get_trial_id_from_study_id_trial_number(self._study_id, number)
+        except KeyError:
+            return None
 
     def others_unfinished(self, own: FrozenTrial | None) -> list[FrozenTrial]:
         others = self.unfinished.copy()
@@ -58,7 +63,7 @@ class History:
 
     def write(self, trial: FrozenTrial, step: Step) -> None:
         steps = [*self.steps_of.get(trial.number, ()), step]
-        self._storage.set_trial_system_attr(trial._trial_id, _steps.ATTRIBUTE, _steps.encode(steps))
+        self.storage.set_trial_system_attr(trial._trial_id, _steps.ATTRIBUTE, _steps.encode(steps))
         self.steps_of[trial.number] = steps
         self.steps[step.id] = step
 
@@ -67,12 +72,12 @@ class History:
 
     def _read_all(self, waiting: list[FrozenTrial]) -> None:
         """One query, which beats several small ones on a database. Optuna caches what it can."""
-        trials = self._storage.get_all_trials(self._study_id, deepcopy=False)
+        trials = self.storage.get_all_trials(self._study_id, deepcopy=False)
         for trial in waiting:
             if trial.number < len(trials) and trials[trial.number].number == trial.number:
                 self._take(trials[trial.number])
             else:
-                self._take(self._storage.get_trial(trial._trial_id))
+                self._take(self.storage.get_trial(trial._trial_id))
         for trial in trials[self.count :]:
             if trial.number != self.count:
                 break  # A concurrent read left a hole: the next one fills it.
@@ -87,7 +92,7 @@ class History:
                 self.steps[step.id] = step
                 self.new_steps.append(step)
         if trial.state.is_finished():
-            self.finished[number] = result = Result.of(trial, self._sign)
+            self.finished[number] = result = Result.of(trial, self.sign)
             self.unfinished.pop(number, None)
             self.inference.add(result)
         else:

@@ -6,7 +6,7 @@ from typing import Any
 
 from optuna.distributions import BaseDistribution, CategoricalDistribution, IntDistribution
 
-from ._results import Result
+from ._results import Result, ranges_of
 from ._space import Space
 
 _QUICK_CHANGE = 3  # A range that changes twice within so many trials is elastic, not edited.
@@ -66,14 +66,16 @@ class SpaceInference:
     def has_complete_trial(self) -> bool:
         return bool(self._branches)
 
+    @property
+    def has_one_branch(self) -> bool:
+        return len(self._branches) == 1 and self.is_branch(self._ranges)
+
     def is_branch(self, names: Iterable[str]) -> bool:
         return frozenset(names) in self._branches
 
     def add(self, result: Result) -> None:
         self._count += 1
-        # Comparing the distributions' attributes is several times faster than their own ==.
-        ranges = list(result.distributions), list(map(vars, result.distributions.values()))
-        if ranges != self._last_ranges:
+        if (ranges := ranges_of(result.distributions)) != self._last_ranges:
             self._last_ranges = ranges
             for name, distribution in result.distributions.items():
                 self._note_range(name, distribution)

@@ -46,7 +46,6 @@ class Replica:
     def __init__(self, space: Space, state: _State) -> None:
         self.space = space
         self._state = state
-        self._last_decoded: tuple[dfds.Proposal | None, dict[str, Any]] = (None, {})
 
     @classmethod
     def start(
@@ -87,7 +86,9 @@ class Replica:
         """Points that differ from a finished trial only where it never looked need no trial."""
         state = self._state
         proposal = state.search.ask()
-        for _ in range(state.recall_limit if state.branches else 0):
+        if not state.branches:
+            return proposal
+        for _ in range(state.recall_limit):
             outcome = self._recall(proposal)
             if outcome is None:
                 state.recall_limit = _MOST_RECALLS
@@ -97,17 +98,20 @@ class Replica:
         state.recall_limit = max(state.recall_limit - 1, _FEWEST_RECALLS)
         return proposal
 
-    def decode(self, proposal: dfds.Proposal) -> dict[str, Any]:
-        values = self.space.decode(proposal.x.tolist())
-        self._last_decoded = proposal, values
-        return values
-
     def assign(self, proposal: dfds.Proposal, trial: int) -> None:
         self._state.pending.setdefault(trial, []).append(proposal)
 
     def conclude(self, step: Step, proposal: dfds.Proposal) -> None:
         self.assign(proposal, step.trial)
         self._state.step = step.id
+
+    def step_on(self, last: int, value: float, step: StepId) -> dfds.Proposal:
+        """A whole step, for when the newest trial ran its one proposal and no other is out."""
+        state = self._state
+        state.search.tell(state.pending.pop(last)[0], value)
+        proposal = self.ask()
+        state.horizon, state.step, state.pending[step[1]] = last + 1, step, [proposal]
+        return proposal
 
     def replay(self, step: Step, finished: Mapping[int, Result]) -> bool:
         """Repeat a step. After False, which means another point came out, this copy is spoilt."""
@@ -125,8 +129,7 @@ class Replica:
         told = None
         for proposal in proposals:
             proposed = proposal.x.tolist()
-            x = proposed if self._is_as_decoded(result, proposal) else None
-            x = x or self.space.locate(result, proposed)
+            x = self.space.locate(result, proposed)
             if x == proposed:
                 search.tell(proposal, value, inequalities=constraints)
             elif x is not None and told is None and proposal is proposals[-1]:
@@ -144,12 +147,6 @@ class Replica:
                 search.observe(told, value, inequalities=constraints)
         if told is not None and not self.space.distributions.keys() <= result.params.keys():
             self._remember(result, told, _Outcome(value, constraints))
-
-    def _is_as_decoded(self, result: Result, proposal: dfds.Proposal) -> bool:
-        """A shortcut for the usual trial, which must agree with `Space.locate`."""
-        last, values = self._last_decoded
-        space = self.space
-        return last is proposal and space.is_plain and result.params == values
 
     def _value(self, result: Result) -> float:
         """A pruned trial's last report says how bad it was, but must never pass for the best."""

@@ -34,6 +34,11 @@ class Result:
         )
 
 
+def ranges_of(distributions: dict[str, BaseDistribution]) -> object:
+    """Equal only for equal distributions, and several times faster to compare."""
+    return list(distributions), list(map(vars, distributions.values()))
+
+
 def _constraints(trial: FrozenTrial) -> list[float] | None:
     named = getattr(trial, "constraints", None)
     if named is None:  # Optuna 4 has only the sequence that a sampler's constraints_func left.

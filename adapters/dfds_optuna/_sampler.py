@@ -84,7 +84,7 @@ class DFDSSampler(BaseSampler):
     ) -> dict[str, BaseDistribution]:
         with self._lock:
             # A copy, since PartialFixedSampler deletes from it.
-            return dict(self._session(study).space_for(trial).steady)
+            return self._session(study).space_for(trial).steady.copy()
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
@@ -94,8 +94,8 @@ class DFDSSampler(BaseSampler):
             offer = session.offer(trial)
             if session.stop_reason or self._options["x0"]:
                 self._log_news(session)
-            if offer is not None and search_space == offer.space.distributions:
-                return dict(offer.values)
+            if offer is not None and search_space == offer[0].distributions:
+                return offer[1].copy()
             return {name: self._value(session, trial, name, d) for name, d in search_space.items()}
 
     def sample_independent(
@@ -145,9 +145,9 @@ class DFDSSampler(BaseSampler):
     ) -> Any:
         check_bounded(name, distribution)
         offer, x0 = session.offers.get(trial.number), self._options["x0"]
-        if offer is not None and name in offer.values:
-            value = offer.values[name]
-            known = offer.space.distributions[name]
+        if offer is not None and name in offer[1]:
+            space, values = offer
+            value, known = values[name], space.distributions[name]
             if known is None:
                 return distribution.to_external_repr(coordinate_at(value, distribution))
             if known == distribution or coordinate_of(value, distribution) is not None:

@@ -10,7 +10,7 @@ import time
 from collections import defaultdict
 from contextlib import contextmanager
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
 import optuna
 from optuna.storages import JournalStorage
@@ -22,7 +22,7 @@ from dfds_optuna import DFDSSampler
 
 PROBLEM = harness.shifted("rastrigin", 10, seed=0)
 NAMES = [f"x{i}" for i in range(10)]
-BURST = 10
+BURST = 20
 STORAGES = {
     "Memory": lambda path: None,
     "Journal file": lambda path: JournalStorage(JournalFileBackend(str(path))),
@@ -46,6 +46,28 @@ class IdleSampler(optuna.samplers.BaseSampler):
 
     def sample_independent(self, study, trial, param_name, param_distribution):
         return param_distribution.low
+
+
+class IdleBesideCore(IdleSampler):
+    """Also runs a bare search, and ignores it.
+
+    The search empties the processor's caches, which slows Optuna's own code. That is the core's
+    cost and not the adapter's, so the adapter is measured against this sampler.
+    """
+
+    def __init__(self, trials):
+        super().__init__()
+        self._search, rehearsal = (dfds.DFDS(PROBLEM.bounds, seed=0) for _ in range(2))
+        values = []  # Computed beforehand, or their cost would be taken off the adapter's.
+        for _ in range(trials):
+            proposal = rehearsal.ask()
+            values.append(PROBLEM.function(proposal.x))
+            rehearsal.tell(proposal, values[-1])
+        self._values = iter(values)
+
+    def sample_relative(self, study, trial, search_space):
+        self._search.tell(self._search.ask(), next(self._values))
+        return self._point
 
 
 def objective(trial):
@@ -83,19 +105,25 @@ def timed_core():
 def measure_adapter(solver, *, storage, trials):
     """Seconds per trial: for Optuna alone, for the core, and for what is left to the adapter."""
     optuna.logging.set_verbosity(optuna.logging.WARNING)
+    samplers = {
+        "idle": IdleSampler(),
+        "beside": IdleBesideCore(trials),
+        "ours": DFDSSampler(seed=0),
+    }
+    burst, core, rest = max(trials // 50, 2), defaultdict(list), defaultdict(list)
     with tempfile.TemporaryDirectory() as directory, timed_core() as core_seconds:
-        idle, ours = (
-            optuna.create_study(sampler=sampler, storage=STORAGES[storage](Path(directory, name)))
-            for name, sampler in {"idle": IdleSampler(), "ours": DFDSSampler(seed=0)}.items()
-        )
-        host, core, adapter = [], [], []
-        for _ in range(trials // BURST):
-            host.append(seconds_per_trial(idle, BURST))
-            core_seconds[0] = 0.0
-            whole = seconds_per_trial(ours, BURST)
-            core.append(core_seconds[0] / BURST)
-            adapter.append(whole - core[-1] - host[-1])
-    return {"host": median(host), "core": sum(core) / len(core), "adapter": median(adapter)}
+        studies = {
+            name: optuna.create_study(sampler=s, storage=STORAGES[storage](Path(directory, name)))
+            for name, s in samplers.items()
+        }
+        for _ in range(trials // burst):
+            for name, study in studies.items():
+                core_seconds[0] = 0.0
+                whole = seconds_per_trial(study, burst)
+                core[name].append(core_seconds[0] / burst)
+                rest[name].append(whole - core[name][-1])
+    adapter = [ours - beside for ours, beside in zip(rest["ours"], rest["beside"], strict=True)]
+    return {"host": median(rest["idle"]), "core": mean(core["ours"]), "adapter": median(adapter)}
 
 
 def measure_growth(solver, *, sizes, window):
@@ -115,7 +143,7 @@ def measure_growth(solver, *, sizes, window):
         for key, study in studies.items():
             bursts[key].append(seconds_per_trial(study, BURST))
     return [
-        [name, *(sum(bursts[name, size]) / len(bursts[name, size]) for size in sizes)]
+        [name, *(mean(bursts[name, size]) for size in sizes)]
         for name in ("DFDSSampler", "CmaEsSampler")
     ]
 
@@ -129,7 +157,7 @@ def main(argv=None):
     trials = {"Memory": 3000, "Journal file": 300, "SQLite": 100}
     growth = {"sizes": [1000, 10_000], "window": 1000}
     if options.quick:
-        trials, growth = dict.fromkeys(trials, BURST), {"sizes": [20, 100], "window": 20}
+        trials, growth = dict.fromkeys(trials, 4), {"sizes": [20, 100], "window": 20}
     runs = [
         harness.Run(harness.DEFAULT, measure_adapter, {"storage": storage, "trials": count})
         for storage, count in trials.items()

@@ -153,6 +153,17 @@ def test_workers_that_always_collide_neither_repeat_points_nor_split_up(objectiv
     assert first.best_value < (1e-6 if objective is bowl else 1)
 
 
+def test_a_worker_that_joins_in_mid_sample_gets_its_own_point():
+    storage = RacingStorage()
+    first, second = workers_on(storage, [{"seed": 0}] * 2)
+    first.optimize(bowl, n_trials=10)
+    storage.rival = lambda: second.ask(PLANE)
+    first.optimize(bowl, n_trials=10)
+    assert len(first.trials[10].system_attrs["dfds"]["steps"]) == 2
+    assert duplicates(first) == 0
+    assert searches(first) == 1
+
+
 def test_a_failed_write_loses_nothing():
     def lose_connection():
         raise ConnectionError

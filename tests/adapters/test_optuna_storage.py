@@ -60,7 +60,9 @@ def one_trial_per_sampler(study, objective, trials, **options):
 @pytest.mark.parametrize("objective", [levy, mixed, eventful])
 def test_stopping_at_every_trial_changes_nothing(objective, variant):
     resumed = one_trial_per_sampler(optuna.create_study(), objective, 50, seed=0, variant=variant)
-    assert points(resumed) == points(run(objective, 50, variant=variant))
+    unbroken = run(objective, 50, variant=variant)
+    assert points(resumed) == points(unbroken)
+    assert steps(resumed) == steps(unbroken)
 
 
 def test_resuming_is_exact_across_edits_and_outside_trials():
