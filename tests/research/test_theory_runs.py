@@ -65,7 +65,7 @@ def test_the_report_gives_the_claim_and_its_assumption():
     assert "at least 0.1 inside the boundary" in report
 
     local = str(theory.certify(run(0, max_directions=400, extended=True, vectorized=True), gap=1))
-    assert "the start was within 1 of the minimum" in local
+    assert "the start's value was within 1 of the minimum" in local
     assert "Lipschitz" not in local
     assert "boundary" not in local
 

@@ -63,8 +63,8 @@ def certify(run: DFDS | OptimizeResult, *, gap: float | None = None) -> Certific
         assumption = f"f is Lipschitz, changing {variation}"
     else:
         assumption = (
-            f"f changes {variation} around every point within {epsilon:.3g} of the minimum, "
-            f"and the start was within {gap:.3g} of the minimum"
+            f"f changes {variation} around every point whose value is within {epsilon:.3g} of the "
+            f"minimum, and the start's value was within {gap:.3g} of the minimum"
         )
     if not settings.extended:
         # Its rays end at the boundary, which could cut through the ball that they must hit.
