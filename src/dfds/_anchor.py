@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from dfds._regions import BallShape, Polytope, Shape
@@ -28,7 +30,7 @@ def find_anchor(shape: Shape, space: Space, x0: Array | None) -> Array:
 
 def _nearest_to_center(ball: BallShape, space: Space) -> Array:
     x = _on_grid(ball.center, space)
-    distance = float(np.linalg.norm(x - ball.center))
+    distance = math.hypot(*(x - ball.center))
     if not ball.admits(x):
         raise ValueError(
             f"{_EMPTY}. The nearest allowed point is {distance:g} from the center, and the radius "
@@ -38,7 +40,7 @@ def _nearest_to_center(ball: BallShape, space: Space) -> Array:
     inwards = np.zeros_like(x)
     inwards[space.free] = (space.low / 2 + space.high / 2 - x[space.free]) * (space.levels == 0)
     inwards[(x > space.floor) & (x < space.ceiling)] = 0
-    length = float(np.linalg.norm(inwards))
+    length = math.hypot(*inwards)
     return x + inwards * min(1, max(ball.radius - distance, 0) / 2 / length) if length else x
 
 

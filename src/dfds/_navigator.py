@@ -22,7 +22,7 @@ from dfds._unseen import UnseenPoints
 
 _TRIES = 32  # Old points in a row that a variant may offer before an unseen one is found for it.
 _TRIES_WHEN_STUCK = 4
-_TRIES_EXACT = 10_000  # On a line, the paper's ray walks back over all the points it came by.
+_TRIES_ON_LINE = 1000  # There, the paper's ray walks back over all the points it came by.
 
 
 @dataclass(slots=True)
@@ -151,8 +151,10 @@ class Navigator:
 
     def _ask_variant(self) -> tuple[int, bytes, Array, Phase] | None:
         course, ledger, domain = self.course, self.ledger, self.domain
-        exact = self.settings.variant == "paper" and not domain.discrete.size
-        for _ in range(_TRIES_WHEN_STUCK if course.stuck else _TRIES_EXACT if exact else _TRIES):
+        on_line = domain.dimension == 1 and self.settings.variant == "paper" and not domain.size
+        for _ in range(
+            _TRIES_WHEN_STUCK if course.stuck else _TRIES_ON_LINE if on_line else _TRIES
+        ):
             candidate = course.strategy.propose()
             u, x = domain.realize(candidate.u, self.settings.extended)
             key = x.tobytes()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -33,12 +34,14 @@ class BallShape:
     radius: float
 
     def contains(self, x: Array, continuous: Array) -> bool:
-        squares = np.square(x - self.center)
-        return bool(squares.sum() + _INSET * (squares @ continuous) <= self.radius * self.radius)
+        # Capped, and scaled by a power of two: exact on grids, and safe from overflow.
+        radius, exponent = math.frexp(self.radius)
+        squares = np.ldexp(np.minimum(np.abs(x - self.center), 2 * self.radius), -exponent) ** 2
+        return bool(squares.sum() + _INSET * (squares @ continuous) <= radius * radius)
 
     def admits(self, x: Array) -> bool:
         slack = _TOLERANCE * (self.radius + np.abs(self.center).max())
-        return bool(np.linalg.norm(x - self.center) <= self.radius + slack)
+        return bool(math.hypot(*(x - self.center)) <= self.radius + slack)
 
     def misses(self, low: Array, high: Array) -> bool:
         """Whether the box surely holds no point of the region."""

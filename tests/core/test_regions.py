@@ -77,6 +77,7 @@ def test_rays_step_over_gaps(variant):
         ([(0, 1)] * 12, LinearConstraint(csr_array(np.ones((1, 12))), ub=1), lambda x: sum(x) <= 1),
         ([dfds.Unbounded(0, 1)] * 2, dfds.Ball(100, 1), lambda x: np.linalg.norm(x - 100) <= 1),
         ([dfds.Unbounded(0, 1)] * 2, [LinearConstraint([1, 1], lb=50)], lambda x: sum(x) >= 50),
+        ([(-1e200, 1e200)] * 2, dfds.Ball(0, 1e199), lambda x: np.hypot(*x) <= 1e199),
         ([(0, 1e9)] * 3, LinearConstraint([1, 1, 1], ub=1), lambda x: sum(x) <= 1),
         ([(0, 9), dfds.Integer(0, 1)], LinearConstraint([1, -5], ub=0), lambda x: x[0] <= 5 * x[1]),
         ([(0, 1)] * 2, LinearConstraint([1, 1]), lambda x: True),
@@ -84,7 +85,7 @@ def test_rays_step_over_gaps(variant):
     ],
 )
 def test_a_small_or_far_region_needs_no_start(variant, bounds, region, inside):
-    points = run(dfds.DFDS(bounds, region=region, variant=variant, seed=0), bowl, 15)
+    points = run(dfds.DFDS(bounds, region=region, variant=variant, seed=0), sum, 15)
     assert all(map(inside, points))
     assert distinct(points) == 15
 
@@ -119,6 +120,14 @@ def test_a_start_on_the_boundary_and_a_fixed_point(variant, case):
         points = run(search, bowl, 20)
         assert points[0].tolist() == x0
         assert all(map(inside, points))
+
+
+@both_variants
+def test_a_region_of_one_point_still_answers(variant):
+    search = dfds.DFDS(
+        [(0, 1)] * 2, region=lambda x: not x.any(), x0=[0, 0], variant=variant, seed=0
+    )
+    assert not run(search, bowl, 3).any()
 
 
 @pytest.mark.parametrize("case", ["ball", "linear"])
