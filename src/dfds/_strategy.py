@@ -80,8 +80,11 @@ class Cube(Protocol):
 class Strategy(Protocol):
     """A search variant. It never waits: results may come late, in any order or never."""
 
-    iterate: Sample | None
-    failed_directions: int
+    @property
+    def iterate(self) -> Sample | None: ...
+
+    @property
+    def failed_directions(self) -> int: ...
 
     def propose(self) -> Candidate: ...
 

@@ -16,8 +16,13 @@ from dfds._strategy import Array, Candidate, Phase, Sample
 _LARGEST_MODEL = 40  # Above this many variables, fitting a quadratic costs too much time.
 _MODEL_EVALUATIONS = 11  # For each variable, before quasi-Newton steps take over.
 _MODEL_BASE = 100
-_PATIENCE = 3
-_HOPE = 3.0
+_PATIENCE = 2.5
+_HOPE = 4.0
+_EASY = 2.5
+_ELONGATED = 8.0
+_LONGEST = 3
+_SOFT = 1e-4
+_FIRM = 0.5
 
 
 class Descent:
@@ -27,11 +32,14 @@ class Descent:
         self.survey = survey
         self.best = start
         self.evaluations = 0
+        self.converged = False
         self.model: TrustRegion | None = None
         self.refiner: TrustRegion | QuasiNewton | None = None
         count = len(survey.ordered)
         self.handover = _MODEL_BASE + _MODEL_EVALUATIONS * count
-        self.trail: deque[Sample] = deque([start], maxlen=_PATIENCE * (count + 2))
+        self.review_at = self.handover
+        self.differences_tried = False
+        self.trail: deque[Sample] = deque([start], maxlen=int(_PATIENCE * (count + 2)))
         if not count or start.value == math.inf:
             return
         if count <= _LARGEST_MODEL and "trust region" not in survey.disabled:
@@ -42,6 +50,10 @@ class Descent:
     @property
     def done(self) -> bool:
         return self.refiner is None
+
+    @property
+    def was_easy(self) -> bool:
+        return self.converged and self.evaluations < _EASY * self.handover
 
     def propose(self) -> Candidate | None:
         while (refiner := self.refiner) is not None:
@@ -63,8 +75,8 @@ class Descent:
             self.best = sample
         if self.refiner is not None:
             self.trail.append(self.refiner.center)
-            if self.refiner is self.model and self.evaluations >= self.handover:
-                self._hand_over()
+            if self.refiner is self.model and self.evaluations >= self.review_at:
+                self._review_model()
 
     def observe(self, sample: Sample) -> bool:
         """Take a point from elsewhere, and say whether it lies within the model's reach."""
@@ -90,17 +102,30 @@ class Descent:
     def _can_differentiate(self) -> bool:
         return len(self.survey.continuous) > 0 and "quasi-Newton" not in self.survey.disabled
 
+    def _review_model(self) -> None:
+        """The model goes on for a while if it gains and the valley is round."""
+        assert self.model is not None
+        self.review_at += len(self.trail) // 2
+        gaining = self.trail[0] is not self.trail[-1]
+        suited = self.differences_tried or self.model.elongation < _ELONGATED
+        if not (gaining and suited and self.evaluations < _LONGEST * self.handover):
+            self._hand_over()
+
     def _hand_over(self) -> None:
         model, refiner = self.model, self.refiner
         self.refiner = None
+        if isinstance(refiner, QuasiNewton) and refiner.converged:
+            self.converged = True
+            return
         if model is None:
             return
-        if refiner is model and self.handover < math.inf:
-            self.handover = math.inf
+        if refiner is model and not self.differences_tried:
+            self.differences_tried = True
+            self.review_at = self.evaluations + self.handover // 2
             if self._can_differentiate() and model.unit > 0:
                 hessian = model.positive_hessian(self.survey.continuous)
                 self.refiner = QuasiNewton(
-                    self.survey, model.center, model.radius, hessian, model.unit
+                    self.survey, model.center, model.radius, hessian, model.unit, _SOFT if model.elongation >= _ELONGATED else _FIRM
                 )
             elif not model.done:
                 self.refiner = model

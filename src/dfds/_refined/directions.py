@@ -27,14 +27,19 @@ def uniform(survey: Survey, origin: Sample) -> Array:
     return direction / np.linalg.norm(direction)
 
 
-def diagonal(survey: Survey) -> Array | None:
+def shuffled_diagonals(survey: Survey) -> list[int]:
+    """Numbers for `diagonal`, with no repeats."""
+    count = len(survey.ordered) * (len(survey.ordered) - 1)
+    return survey.rng.choice(count, min(count, 1000), replace=False).tolist() if count else []
+
+
+def diagonal(survey: Survey, number: int) -> Array:
     """Two variables at once, for valleys that neither can leave alone."""
-    if len(survey.ordered) < 2:
-        return None
+    first, second = divmod(number, len(survey.ordered) - 1)
+    second += second >= first
     direction = np.zeros(survey.cube.dimension)
-    pair = survey.rng.choice(survey.ordered, 2, replace=False)
-    direction[pair] = math.sqrt(0.5) * survey.rng.choice([-1.0, 1.0], 2)
-    return direction
+    direction[survey.ordered[[first, second]]] = 1.0, 1.0 if first < second else -1.0
+    return direction * math.sqrt(0.5)
 
 
 def between_minima(survey: Survey) -> Array | None:

@@ -19,7 +19,7 @@ from dfds._strategy import Array, Sample
 _LARGEST_MATRIX = 100  # Above this many variables, only their scales are learned.
 _EDGE = 0.05  # The width of the zone in which a line is bent to touch a face and turn back.
 _HOPE = 3.0
-_RATE = 1.0
+_RATE = 1.4
 
 
 class Evolution:
@@ -42,6 +42,7 @@ class Evolution:
         self.leaders: deque[Sample] = deque(maxlen=10 + 30 * n // size)
         self.best: Sample | None = None
         self.done = False
+        self.polished_at = 1.0  # The radius when its best point last went to a descent.
         self._sample()
 
     def _set_rates(self, n: int) -> None:
@@ -173,7 +174,7 @@ class Evolution:
             self.covariance += (steps.T * (self.rank_mu * weights)) @ steps
             variances, self.axes = np.linalg.eigh(self.covariance)
         self.scales = np.sqrt(np.maximum(variances, 1e-18 * variances.max()))
-        self.sigma = min(self.sigma, 1.0 / self.scales.max())
+        self.sigma = min(self.sigma, _WIDEST / self.scales.max())
 
         for axis, odds in zip(self.survey.categorical, self.odds, strict=True):
             chosen = (self.points[order[:parents], axis] * len(odds)).astype(int)
@@ -184,6 +185,17 @@ class Evolution:
     @property
     def radius(self) -> float:
         return self.sigma * float(self.scales.max())
+
+    def _is_back_at_bottom(self) -> bool:
+        """Whether the run is only closing in on a minimum that a descent has finished."""
+        bottom = self.survey.bottom
+        if bottom is None or self.radius > _BOTTOM or self.leaders[-1].rank < bottom.rank:
+            return False
+        return self.surrounds(bottom)
+
+    def surrounds(self, sample: Sample) -> bool:
+        offset = (_fold(self.mean) - sample.u[self.survey.ordered]) / self.radius
+        return bool(offset @ offset < 4 * len(offset))
 
     def _is_spent(self, ranked: list[Sample]) -> bool:
         """Whether the run has converged, stalled, or settled too high to beat the iterate."""
@@ -200,6 +212,8 @@ class Evolution:
             return False
         if spread == math.inf or math.isnan(spread):
             return min(levels) == math.inf
+        if self._is_back_at_bottom():
+            return True
         gap = height(leader, iterate) - height(iterate, iterate)
         if gap == math.inf:
             return spread < 1e-3 * leader.violation
@@ -209,6 +223,8 @@ class Evolution:
 
 
 _WINDOW = 6
+_WIDEST = 0.4
+_BOTTOM = 2e-3
 _SETTLED = 0.03
 
 

@@ -12,27 +12,23 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from dfds._refined.limits import Merit, limited_step, place, region_limits
+from dfds._refined.line_search import LineSearch
 from dfds._refined.survey import Survey
 from dfds._strategy import Array, Sample
 
 _EPSILON = float(np.finfo(float).eps)
 _LONGEST_PROBE = 1e-6
-_MOST_TRIALS = 8
-_LINE = -1  # The ticket of a line-search trial; a probe's is its index.
 _RELATIVE = 1e-4
-_EXACT = 0.3
-_SOFT = 1e-4
+_CERTAIN = 1e-11
 _SELF = 0.5
 _DAMP = 0.2
-_BACK = 0.03
-_SHORT=0.0
 
 
 class QuasiNewton:
     """Alternates a probe for each continuous variable with a line search."""
 
     def __init__(
-        self, survey: Survey, center: Sample, radius: float, hessian: Array | None, unit: float
+        self, survey: Survey, center: Sample, radius: float, hessian: Array | None, unit: float, softness: float = 1.0
     ) -> None:
         """Values, and the `hessian` if one is known, are in the given unit."""
         self.survey = survey
@@ -43,33 +39,30 @@ class QuasiNewton:
         self.guessed = hessian is None
         self.hessian = np.eye(len(self.free)) / radius**2 if hessian is None else hessian
         self.unit = unit
+        self.softness = softness
         self.done = False
         self.iterations = 0
-        self.promise = math.inf
+        self.converged = False
         self.first_rise = 1.0
         self.last_length = 1.0  # Of the last step, in the metric.
         self.last: tuple[Array, Array, Array] | None = None  # Point, Jacobian, multipliers.
-        self.trial: float | None = None
         self._plan_probes()
 
-    def propose(self) -> tuple[Array, int] | None:
+    def propose(self) -> tuple[Array, int | float] | None:
         if self.done:
             return None
         if self.unsent:
             index = self.unsent.pop()
             return self._probe(self.probes[:, index]), index
-        if self.trial is None or self.trial_out:
+        if self.line is None or (length := self.line.next_length()) is None:
             return None
-        self.trial_out = True
-        return place(self.survey.cube, self.center.u, self.free, self.trial * self.move), _LINE
+        return place(self.survey.cube, self.center.u, self.free, length * self.move), length
 
-    def update(self, u: Array, ticket: int, sample: Sample | None) -> None:
+    def update(self, u: Array, ticket: int | float, sample: Sample | None) -> None:
         if self.done:
             return
-        if ticket == _LINE:
-            self.trial_out = False
-            if sample is not None:
-                self._judge_trial(sample)
+        if isinstance(ticket, float):
+            self._record_trial(ticket, sample)
         elif sample is None:
             self.unsent.append(ticket)
         else:
@@ -99,7 +92,7 @@ class QuasiNewton:
         self.moves = np.empty((count, count))
         self.rises = np.empty((count, 1 + self.merit.count))
         self.flipped: set[int] = set()
-        self.trial, self.trial_out = None, False
+        self.line: LineSearch | None = None
 
     def _conjugate_axes(self) -> Array:
         if not (np.isfinite(self.hessian).all() and self.hessian.diagonal().min() > 0):
@@ -163,32 +156,28 @@ class QuasiNewton:
         )
         self.last = here[self.free], jacobian, multipliers
         self.move = self.basis @ w
-        self.last_length = float(np.linalg.norm(w))  #
-        self.slope = float(gradients[0] @ self.move) * self.unit
+        self.last_length = float(np.linalg.norm(w))
+        slope = float(gradients[0] @ self.move) * self.unit
         if count:
             self.merit.reprice(multipliers[:count] * self.unit)
             after = now + gradients[1:] @ self.move
-            self.slope += self.merit.penalty(after) - self.merit.penalty(now)
-        self.promise = -self.slope
-        self.before = self.merit(self.center)
-        self.found: tuple[float, float, Sample] | None = None  # Merit, trial, sample.
-        self.trials, self.trial = 0, 1.0
-        negligible = not self.promise > 4 * _EPSILON * abs(self.before)
-        self.done = (negligible and not self.center.violation) or not (
-            np.abs(self.move).max() > 1e-15
-        )
+            slope += self.merit.penalty(after) - self.merit.penalty(now)
+        start = self.merit(self.center)
+        self.line = LineSearch(start, slope, may_extend=not count)
+        negligible = not -slope > 4 * _EPSILON * abs(start) and not self.center.violation
+        self.done = self.converged = negligible or not np.abs(self.move).max() > 1e-15
 
     def _learn_curvature(self, jacobian: Array) -> None:
         if self.last is None:
             if self.guessed and (steepness := float(np.linalg.norm(jacobian[0]))) > 0:
                 self.hessian = np.eye(len(self.free)) * (steepness / self.radius)
             if not len(jacobian) > 1:
-                self.hessian = self.hessian * _SOFT
+                self.hessian = self.hessian * self.softness
         else:
             point, earlier, multipliers = self.last
             move = self.center.u[self.free] - point
             change = np.append(1.0, multipliers) @ (jacobian - earlier)
-            if False:
+            if self.guessed and change @ move > 0:
                 self.hessian = np.eye(len(move)) * ((change @ move) / (move @ move))
             self.guessed = False
             expected = self.hessian @ move
@@ -206,32 +195,22 @@ class QuasiNewton:
             )
         self.basis = self._conjugate_axes()
 
-    def _judge_trial(self, sample: Sample) -> None:
-        """Trials are cheap beside a gradient, so a poor first length is corrected."""
-        assert self.trial is not None
-        self.trials += 1
-        merit, trial = self.merit(sample), self.trial
-        bend = merit - self.before - self.slope * trial
-        ideal = -self.slope * trial / (2 * bend) if bend > 0 else math.inf  # In units of trial.
-        restored = sample.violation < self.center.violation and merit <= self.before + 1e-9 * abs(
-            self.before
-        )
-        if self.found is not None and merit >= self.found[0]:
-            self._move_to(self.found[2])
-        elif merit < self.before or restored:
-            self.found = merit, trial, sample
-            if self.merit.count or self.trials >= _MOST_TRIALS or _SHORT < ideal < 1 / (1 - _EXACT):
-                self._move_to(sample)
-            else:
-                self.trial = trial * min(ideal, 4.0)
-        elif self.trials < _MOST_TRIALS:
-            self.trial = trial * min(max(ideal, _BACK), 0.5)
-        else:
+    def _record_trial(self, length: float, sample: Sample | None) -> None:
+        line = self.line
+        assert line is not None
+        merit = math.inf if sample is None else self.merit(sample)
+        if sample is not None and sample.violation < self.center.violation:
+            # The last hair's breadth to feasibility is worth more than rounding can show.
+            merit -= 1e-9 * abs(line.start)
+        line.record(length, merit, sample)
+        if not line.finished:
+            return
+        if line.best is None:
             self.done = True
-
-    def _move_to(self, sample: Sample) -> None:
-        self.last_length *= self.found[1]
-        self.center = sample
+            self.converged = self.iterations > 0 and -line.slope < _CERTAIN * abs(line.start)
+            return
+        self.center = line.best
+        self.last_length *= line.best_length
         self.iterations += 1
         self._plan_probes()
 

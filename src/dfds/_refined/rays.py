@@ -10,9 +10,10 @@ from dfds._strategy import Array, Candidate, Phase, Sample
 _STEPS = 10
 _ZOOMS = 20
 _MOST_ZOOMS = 60
-_OTHER_STEPS = 8
-_OTHER_ZOOMS = 6
-_OTHERS = 1.0
+_OTHER_STEPS = 6
+_OTHER_ZOOMS = 2
+_OTHERS = 8.0
+_LEARNED = 5
 
 
 class Tally:
@@ -72,7 +73,9 @@ class Rays:
         elif ray.best is not iterate:
             # The iterate moved on meanwhile, and may gain by the same move.
             self.carried.append((iterate.u + ray.best.u - origin.u).clip(0.0, 1.0))
-        if (valley := ray.other_valley()) is not None:
+        valley = ray.other_valley()
+        self.survey.ruggedness += 0.2 * ((valley is not None) - self.survey.ruggedness)
+        if valley is not None:
             self.survey.add_valley(valley)
         self._closed(ray)
 
@@ -104,6 +107,8 @@ class GuidedRays(Rays):
         super().__init__(survey, tally)
         self.axes: list[int] = []
         self.sweeps = 0
+        self.pairs: list[int] = []
+        self.idle = 0  # Evaluations since the last jump.
         self.others_due = 0
         self.since_jump = 0  # Rays finished since one led to a better valley.
         self.jumps = 0
@@ -113,10 +118,10 @@ class GuidedRays(Rays):
         survey = self.survey
         while self.others_due > 0:
             self.others_due -= 1
-            kind = "diagonals" if self.others_due % 2 else "learned"
+            kind = "diagonals" if self.others_due % _LEARNED else "learned"
             if kind not in survey.disabled:
-                draw = directions.diagonal if kind == "diagonals" else directions.between_minima
-                if (direction := draw(survey)) is not None:
+                direction = self._diagonal() if kind == "diagonals" else directions.between_minima(survey)
+                if direction is not None:
                     return self._ray(origin, direction, _OTHER_STEPS, _OTHER_ZOOMS)
         if not self.axes:
             # Popped from the end: no refiner changes a category, so those go first.
@@ -124,8 +129,8 @@ class GuidedRays(Rays):
             self.axes = [*shuffle(survey.ordered).tolist(), *shuffle(survey.categorical).tolist()]
             self.sweeps += 1
         axis = self.axes.pop()
-        if not self.axes and self.since_jump >= survey.cube.dimension // 2:
-            self.others_due = int(_OTHERS * 2 * survey.cube.dimension)
+        if not self.axes and self.since_jump >= survey.cube.dimension * _QUIET:
+            self.others_due = int(_OTHERS * survey.cube.dimension)
         direction = directions.along_axis(survey, axis)
         if survey.cube.categorical[axis]:
             walk = directions.other_options(survey, origin, axis)
@@ -133,12 +138,18 @@ class GuidedRays(Rays):
         zooms = min(_ZOOMS * self.sweeps, _MOST_ZOOMS)
         return self._ray(origin, direction, _STEPS, zooms)
 
+    def _diagonal(self) -> Array | None:
+        if not self.pairs:
+            self.pairs = directions.shuffled_diagonals(self.survey)
+        return directions.diagonal(self.survey, self.pairs.pop()) if self.pairs else None
+
     def _closed(self, ray: Ray) -> None:
         unordered = ray.direction[self.survey.categorical].any()
         jumped = ray.best is not ray.origin if unordered else ray.crossed_ridge()
         self.since_jump = 0 if jumped else self.since_jump + 1
-        self.jumps += jumped
+        self.idle = 0 if jumped else self.idle + len(ray.positions)
         self.success += (jumped - self.success) * _MEMORY
 
 
 _MEMORY = 0.25
+_QUIET = 0.8

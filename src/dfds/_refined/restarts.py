@@ -14,10 +14,11 @@ from dfds._strategy import Candidate, Phase, Sample
 _FIRST_RADIUS = 0.25
 _SCOUT_RADIUS = 0.1
 _LATER_RADIUS = 0.02
-_VALLEY_SHARE = 0.5
-_FIRST_SIZE = 2.0
+_VALLEY_SHARE = 0.3
+_FIRST_SIZE = 1.7
 _GROWTH = 2.0
-_SIGMA = 0.2
+_SIGMA = 0.15
+_AFAR = 0.5
 _LARGEST_GENERATION = 1000
 
 
@@ -48,6 +49,9 @@ class Polish:
         if self.descent.done:
             self.finished = self.descent.best
             self.survey.add_minimum(self.descent.best)
+            self.survey.smoothness += 0.5 * (self.descent.was_easy - self.survey.smoothness)
+            if self.descent.converged:
+                self.survey.bottom = self.descent.best
             self.descent = None
         return candidate
 
@@ -102,6 +106,7 @@ class Evolutions:
     def __init__(self, survey: Survey) -> None:
         self.survey = survey
         self.run: Evolution | None = None
+        self.record = (math.inf, math.inf)
         self.runs = 0
 
     def propose(self) -> Candidate | None:
@@ -113,6 +118,12 @@ class Evolutions:
         offer = self.run.propose()
         return offer and Candidate(offer[0], Phase.REFINEMENT, (self.run, offer[1]))
 
+    @property
+    def leading(self) -> bool:
+        """Whether the current run has beaten all that was known when it began, and is closing in."""
+        run = self.run
+        return run is not None and run.best is not None and run.best is self.survey.iterate
+
     def _next_run(self) -> Evolution:
         survey = self.survey
         assert survey.iterate is not None
@@ -120,7 +131,10 @@ class Evolutions:
         sizes = int(math.log(_LARGEST_GENERATION / usual / _FIRST_SIZE, _GROWTH)) + 1
         size = int(usual * _FIRST_SIZE * _GROWTH ** (self.runs % sizes))
         self.runs += 1
-        return Evolution(survey, survey.iterate.u, _SIGMA, size)
+        fruitless = self.run is not None and (self.run.best is None or self.run.best.rank >= self.record)
+        self.record = survey.iterate.rank
+        afar = fruitless and survey.rng.random() < _AFAR
+        return Evolution(survey, survey.random_point() if afar else survey.iterate.u, _SIGMA, size)
 
     def update(self, candidate: Candidate, sample: Sample | None) -> None:
         run, index = candidate.ticket

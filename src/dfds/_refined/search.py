@@ -20,10 +20,18 @@ PARTS = ("rays", "trust region", "quasi-Newton", "evolution", "scouts")
 
 UNIFORM_PERIOD = 40  # One proposal in this many lies on a uniformly random ray, for ever.
 _POLISH = 60.0
-_RAYS = 0.15
+_RAYS = 0.08
 _HOT = 10.0
-_SCOUTS = 0.25
+_SCOUTS = 0.05
 _SLOW = 100
+_CLOSING = 0.06
+_LEADING = 3.0
+_RUGGED = 25
+_REFILL = 0.12
+_WARM = 0.5
+_COOLING = 60
+_SMOOTH = 1.2
+_MILESTONE = 0.01
 
 
 class Part(Protocol):
@@ -59,6 +67,7 @@ class RefinedSearch:
         }
         self.schedule = Schedule(list(self.parts))
         self.asked = 0
+        self.debt = 0.0
         self.out: dict[Candidate, tuple[Part, int]] = {}
         self.delay = 0.0
         self.finder: Part | None = None
@@ -100,22 +109,21 @@ class RefinedSearch:
             for name in self.schedule.order():
                 if weights[name] and (candidate := self.parts[name].propose()) is not None:
                     self.schedule.charge(name, weights)
+                    self.debt += weights[name] == _POLISH
                     return self.parts[name], candidate
         return self.opening, self.opening.propose()
 
     def _weights(self) -> dict[str, float]:
         n = self.survey.cube.dimension
-        descent = self.polish.descent
-        polish = (
-            0.0
-            if descent is None
-            else _POLISH / (1 + (descent.evaluations / (_SLOW * n)) ** 4) + 0.2
-        )
+        survey = self.survey
+        rugged = min(1.0, survey.ruggedness * 3)
+        self.debt = max(0.0, self.debt - _REFILL)
+        allowance = n * (_SLOW + (_RUGGED - _SLOW) * rugged) + 100
         weights = {
-            "polish": polish,
-            "rays": _RAYS + _HOT * self.rays.success**2,
-            "evolution": 1.0,
-            "scouts": _SCOUTS + 5.0 * self.survey.constrained,
+            "polish": (self.polish.descent is not None) * (_POLISH if self.debt < allowance else 2 * _REFILL),
+            "rays": _RAYS + _WARM / (1 + (self.rays.idle / (_COOLING * n)) ** 2) + _HOT * self.rays.success**2,
+            "evolution": _LEADING if self.evolutions.leading else 1.0,
+            "scouts": _SCOUTS + _SMOOTH * survey.smoothness**2 + 5.0 * survey.constrained,
         }
         if "rays" in self.disabled:
             weights["scouts"] += _RAYS
@@ -128,9 +136,11 @@ class RefinedSearch:
         if not self.polish.due:
             return
         run = self.evolutions.run
-        if run is not None and run.best is self.iterate:
-            if run.done:
-                self.polish.start(min(max(run.radius, 1e-9), 0.1))
+        if run is not None and run.radius < _CLOSING and run.surrounds(self.iterate):
+            smooth = self.survey.smoothness > 0.3
+            if run.done or (smooth and run.radius < _MILESTONE * run.polished_at):
+                run.polished_at = run.radius
+                self.polish.start(max(run.radius, 1e-9))
         elif self.finder is self.rays and self.polish.runs:
             if self.rays.sweeps > self.found_at or self.rays.success < 0.1:
                 self.polish.start()

@@ -28,6 +28,9 @@ class Survey:
         self.minima: list[Sample] = []
         self.valleys: list[Sample] = []
         self.constrained = False
+        self.bottom: Sample | None = None  # The best minimum that is known to be smooth and exact.
+        self.ruggedness = 0.0  # The share of recent rays that crossed more than one valley.
+        self.smoothness = 0.5
 
     def record(self, sample: Sample) -> bool:
         """Note a result, and say whether it became the iterate."""

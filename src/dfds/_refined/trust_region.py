@@ -7,6 +7,7 @@ coordinates z, where it is the unit ball: u = centre + shape @ z.
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dsyevd
@@ -29,11 +30,23 @@ _KEEP = 0.85
 _GROW = 1.8
 _OUTLIER = 1e3
 _PROBE = 1.0
+_VARIATIONS = (0.4, 2.0)
+_IDLE = 3
 _NOISE = 0.05
 _CALM = 0.3
 _UPSET = 1.5
 _TIGHT = 1.0
 _REACH = 5.0
+
+
+class Step(NamedTuple):
+    """What a model step expected, to judge its result by."""
+
+    merit: float
+    gain: float
+    length: float
+    scale: float
+    main: bool  # False for a longer or shorter copy, made for an idle worker.
 
 
 class TrustRegion:
@@ -47,10 +60,12 @@ class TrustRegion:
         self.done = False
         self.unit = 0.0  # The model's values are in this unit, so their scale does not matter.
         self.waiting: list[Array] = []
+        self.unshaped = 0  # Results since the shape last changed.
         self.probe_due = False
         self.noise = _NOISE
         self.last_failed = False
-        self.promise = math.inf  # What the last step expected to gain, if the radius let it.
+        self.scale = 1.0  # The product of all rescalings, by which a late result is placed.
+        self.variations: list[float] = []
         count = len(survey.ordered)
         self._set_variables(survey.ordered, np.eye(count) / radius, np.zeros((count, count)))
         self.first_axes = survey.rng.permutation(count).tolist()
@@ -78,7 +93,12 @@ class TrustRegion:
         """The furthest that the region reaches along any variable."""
         return math.sqrt((self.shape * self.shape).sum(axis=1).max())
 
-    def propose(self) -> tuple[Array, tuple[float, float, float] | None] | None:
+    @property
+    def elongation(self) -> float:
+        """The ratio of the region's longest axis to its shortest."""
+        return float(np.linalg.cond(self.shape))
+
+    def propose(self) -> tuple[Array, Step | None] | None:
         """A point, with (merit before, expected gain, length) if it is a model step."""
         if self.discrete:
             self._hold_settled_integers()
@@ -102,11 +122,16 @@ class TrustRegion:
                 self.last_failed = False
                 return self.propose()
             u, ticket = self._step(model)
-            if ticket[1] > 1e-15 * abs(ticket[0]) and not self._is_waiting(u):
+            if ticket.gain > 1e-15 * abs(ticket.merit) and not self._is_waiting(u):
+                self.variations = list(_VARIATIONS)
                 return self._send(u), ticket
             if not self.waiting and (precisions[0] >= _UNSURE or not self.probe_due):
                 self.done = True
                 return None
+        while self.variations and len(self.waiting) >= _IDLE:
+            u, ticket = self._step(model, self.variations.pop())
+            if not self._is_waiting(u):
+                return self._send(u), ticket
         self.probe_due = self.last_failed = False
         z = directions[:, 0] * _PROBE
         if self.waiting:
@@ -119,16 +144,20 @@ class TrustRegion:
         return _SURE if self.last_failed else _UNSURE
 
     def update(
-        self, u: Array, ticket: tuple[float, float, float] | None, sample: Sample | None
+        self, u: Array, ticket: Step | None, sample: Sample | None
     ) -> None:
         self.waiting = [other for other in self.waiting if other is not u]
         self.stepped = False
         if sample is None or self.done:
             return
         scale = 1.0
-        if ticket is not None:
-            before, expected, length = ticket
-            ratio = (before - self.merit(sample)) / expected
+        if ticket is not None and not ticket.main:
+            if self.merit(sample) < self.merit(self.center):
+                scale = min(max(ticket.length, 0.3) * ticket.scale / self.scale, 1 / self.radius)
+                self.last_failed = False
+        elif ticket is not None:
+            length = ticket.length
+            ratio = (ticket.merit - self.merit(sample)) / ticket.gain
             self.probe_due, self.last_failed = True, not ratio > 0.1
             self.noise = min(_NOISE, max(1e-8, self.noise * (_CALM if abs(ratio - 1) < 0.4 else _UPSET if self.last_failed else 1.0)))
             if self.last_failed:
@@ -136,6 +165,7 @@ class TrustRegion:
             else:
                 scale = max(min(_KEEP, 0.3 + _TIGHT * length), length * (_GROW if ratio > 0.7 else 1.0))
             scale = min(scale, 1.0 / self.radius, _GROW)
+        self.scale *= scale
         self._reshape(scale)
         self.observe(sample)
         self.done = self.radius < 1e-13
@@ -220,7 +250,7 @@ class TrustRegion:
             precision = precision + offsets.T @ offsets
         return dsyevd(precision)[:2]
 
-    def _step(self, model: QuadraticModel) -> tuple[Array, tuple[float, float, float]]:
+    def _step(self, model: QuadraticModel, stretch: float = 1.0) -> tuple[Array, Step]:
         cube, here = self.survey.cube, self.center.u
         slopes = model.gradients[:, 0] @ model.axes
         shift = ball_shift(model.curvatures, slopes)
@@ -228,7 +258,7 @@ class TrustRegion:
         there = here[self.free] + self.shape @ z
         if self.merit.count or cube.region is not None or there.min() < 0 or there.max() > 1:
             z = self._limited_step(model, slopes, shift)
-        u = place(cube, here, self.free, self.shape @ z)
+        u = place(cube, here, self.free, self.shape @ z * stretch)
         if self.discrete:
             u = cube.snap(u)
         z = self.inverse @ (u - here)[self.free]
@@ -237,8 +267,7 @@ class TrustRegion:
             now = self.merit.constraints(self.center)
             gain += self.merit.penalty(now) - self.merit.penalty(now + z @ model.gradients[:, 1:])
         length = math.sqrt(z @ z)
-        self.promise = gain if length < 0.9 else math.inf
-        return u, (self.merit(self.center), gain, length)
+        return u, Step(self.merit(self.center), gain, length, self.scale, stretch == 1)
 
     def _limited_step(self, model: QuadraticModel, slopes: Array, shift: float) -> Array:
         """Search for the shift of the curvatures that makes the allowed step fill the region."""
@@ -294,18 +323,21 @@ class TrustRegion:
     def _reshape(self, scale: float) -> None:
         """Scale the region, and stretch it a little along the model's flat directions."""
         count = len(self.free)
-        if self.model is None or "reshaping" in self.survey.disabled:
+        self.unshaped += 1
+        if self.model is None:
             self._transform(np.eye(count) * scale)
             return
         sizes = np.abs(self.model.curvatures)
         logs = np.log(sizes + (1e-12 * sizes.max() + 1e-100))
         logs = (logs - logs.sum() / count).clip(-_ANISOTROPY, _ANISOTROPY)
-        factors = scale * np.exp((logs.sum() / count - logs) * (_RESHAPING / max(count, 4)))
+        factors = scale * np.exp((logs.sum() / count - logs) * min(0.15, self.unshaped * _RESHAPING / max(count, 4)))
+        self.unshaped = 0
         axes = self.model.axes
         self._transform((axes * factors) @ axes.T, (axes / factors) @ axes.T)
 
     def _transform(self, change: Array, undo: Array | None = None) -> None:
         self.shape = self.shape @ change
+        self.variations = []
         self.inverse = self.inverse / change[0, 0] if undo is None else undo @ self.inverse
         self.hessian = change @ self.hessian @ change
         self.model, self.stepped = None, False
