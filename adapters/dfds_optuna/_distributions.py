@@ -43,7 +43,14 @@ def coordinate_of(value: Any, distribution: BaseDistribution) -> float | None:
         coordinate = distribution.to_internal_repr(value)
     except ValueError:
         return None
-    return coordinate if distribution._contains(coordinate) else None
+    if distribution._contains(coordinate):
+        return coordinate
+    if isinstance(distribution, Numeric) and distribution.step and math.isfinite(coordinate):
+        # Where a step is tiny beside the values, rounding makes Optuna disown its own grid.
+        rounding = 4 * math.ulp(max(abs(distribution.low), abs(distribution.high)))
+        if abs(coordinate - (snapped := _snap(coordinate, distribution))) <= rounding:
+            return snapped
+    return None
 
 
 def nearest_coordinate(value: Any, distribution: BaseDistribution) -> float:

@@ -114,7 +114,13 @@ class DFDSSampler(BaseSampler):
             "seed": self._seed,
             "warn_independent_sampling": self._warn_independent_sampling,
         }
-        return {"version": _PICKLE_VERSION, "arguments": arguments, "logged": sorted(self._logged)}
+        own = vars(DFDSSampler())
+        return {
+            "version": _PICKLE_VERSION,
+            "arguments": arguments,
+            "logged": sorted(self._logged),
+            "added": {name: value for name, value in vars(self).items() if name not in own},
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["version"] > _PICKLE_VERSION:
@@ -124,6 +130,7 @@ class DFDSSampler(BaseSampler):
             )
         DFDSSampler.__init__(self, **state["arguments"])
         self._logged = set(state["logged"])
+        vars(self).update(state["added"])  # By a subclass.
 
     def _session(self, study: Study) -> Session:
         # HyperbandPruner hands samplers a new proxy of the study for each call.

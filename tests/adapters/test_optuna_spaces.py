@@ -4,7 +4,7 @@ import math
 
 import optuna
 import pytest
-from optuna.distributions import FloatDistribution
+from optuna.distributions import FloatDistribution, IntDistribution
 from optuna_support import bowl, branching, duplicates, new_study, points, run, searches
 
 from dfds_optuna import DFDSSampler
@@ -136,6 +136,33 @@ def test_equal_and_unhashable_choices_are_searched():
 
     with pytest.warns(UserWarning, match="Choices"):
         assert run(objective, 250).best_value == pytest.approx(1, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "distribution",
+    [
+        IntDistribution(0, 2**32 - 1),
+        IntDistribution(0, 2**63 - 1),
+        IntDistribution(-(2**70), 2**70, step=2),
+        IntDistribution(1, 10**18, log=True),
+        FloatDistribution(-1e308, 1e308),
+        FloatDistribution(1e-300, 1e300, log=True),
+        FloatDistribution(0, 1, step=1e-12),
+        FloatDistribution(0.1, 0.7, step=0.2),
+        FloatDistribution(1e9, 1e9 + 1, step=0.1),
+        FloatDistribution(1, 1 + 1e-15),
+    ],
+    ids=repr,
+)
+def test_extreme_ranges_give_values_inside_them(distribution):
+    study = new_study()
+    for _ in range(40):
+        trial = study.ask({"wide": distribution})
+        study.tell(trial, bowl(trial) - trial.params["wide"] / distribution.high)
+        assert distribution.low <= trial.params["wide"] <= distribution.high
+    assert searches(study) == 1
+    assert duplicates(study) == 0
+    assert study.best_value < 1
 
 
 def test_an_objective_without_free_parameters_runs():

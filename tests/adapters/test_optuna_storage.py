@@ -241,6 +241,15 @@ def test_the_stored_sampler_keeps_its_options():
     assert points(study) == points(run(bowl, 10, seed=3, variant="paper", x0={"x": 1.0}))
 
 
+def test_a_copy_keeps_what_a_subclass_added():
+    class Labelled(DFDSSampler):
+        def __init__(self, label):
+            super().__init__()
+            self.label = label
+
+    assert copy.deepcopy(Labelled("mine")).label == "mine"
+
+
 def test_a_sampler_pickled_by_a_newer_release_is_refused():
     sampler = DFDSSampler()
     with pytest.raises(ValueError, match=r"format 2.*Upgrade"):
