@@ -55,6 +55,13 @@ class Descent:
     def was_easy(self) -> bool:
         return self.converged and self.evaluations < _EASY * self.handover
 
+    @property
+    def recent_gain(self) -> float:
+        """Over the last few evaluations for each variable; infinite before there are that many."""
+        if self.refiner is None or len(self.trail) < (self.trail.maxlen or 0):
+            return math.inf
+        return self.refiner.merit(self.trail[0]) - self.refiner.merit(self.trail[-1])
+
     def propose(self) -> Candidate | None:
         while (refiner := self.refiner) is not None:
             offer = refiner.propose()

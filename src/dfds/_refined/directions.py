@@ -10,6 +10,7 @@ from dfds._refined.ray import chord
 from dfds._refined.survey import Survey
 from dfds._strategy import Array, Sample
 
+_MOST_STEPS = 1000  # On one ray, however short a step the user asks for.
 _MOST_OPTIONS = 32  # Of one categorical variable, on one ray.
 
 
@@ -58,7 +59,7 @@ def even_steps(
 ) -> list[float]:
     """Positions across the whole chord, from a random offset so that no two rays repeat."""
     low, high = chord(origin.u, direction)
-    spacing = (high - low) / count if step is None else step
+    spacing = (high - low) / count if step is None else max(step, (high - low) / _MOST_STEPS)
     if not spacing > 0:
         return []
     first = low + survey.rng.random() * min(spacing, high - low)

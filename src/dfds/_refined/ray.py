@@ -91,6 +91,16 @@ class Ray:
         others = [self.samples[i] for i in dips[1:] if self.samples[i] is not self.origin]
         return others[0] if others else None
 
+    def is_rugged(self) -> bool:
+        """Whether a second dip lies behind a ridge that is more than a wrinkle."""
+        hs, floor = self.heights, min(self.heights)
+        lowest = hs.index(floor)
+        for dip in _dips(hs):
+            first, last = sorted((dip, lowest))
+            if dip != lowest and max(hs[first : last + 1]) - hs[dip] > 0.1 * (hs[dip] - floor):
+                return True
+        return False
+
     def _zoom(self) -> float | None:
         """The bottom of a dip that promises a new best, or else a point in the likeliest gap."""
         self.zooms -= 1

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from dfds._refined import directions
 from dfds._refined.ray import Ray
 from dfds._refined.survey import Survey, height
@@ -74,7 +76,7 @@ class Rays:
             # The iterate moved on meanwhile, and may gain by the same move.
             self.carried.append((iterate.u + ray.best.u - origin.u).clip(0.0, 1.0))
         valley = ray.other_valley()
-        self.survey.ruggedness += 0.2 * ((valley is not None) - self.survey.ruggedness)
+        self.survey.ruggedness += 0.2 * (ray.is_rugged() - self.survey.ruggedness)
         if valley is not None:
             self.survey.add_valley(valley)
         self._closed(ray)
@@ -146,6 +148,11 @@ class GuidedRays(Rays):
     def _closed(self, ray: Ray) -> None:
         unordered = ray.direction[self.survey.categorical].any()
         jumped = ray.best is not ray.origin if unordered else ray.crossed_ridge()
+        if unordered:
+            # Another option may win once the other variables are tuned to it.
+            for sample in ray.samples:
+                if sample is not ray.best and sample.value < math.inf:
+                    self.survey.add_valley(sample)
         self.since_jump = 0 if jumped else self.since_jump + 1
         self.idle = 0 if jumped else self.idle + len(ray.positions)
         self.success += (jumped - self.success) * _MEMORY

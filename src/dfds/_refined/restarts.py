@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from dfds._refined.descent import Descent
 from dfds._refined.evolution import Evolution
+from dfds._refined.population import Population
 from dfds._refined.survey import Survey
 from dfds._strategy import Candidate, Phase, Sample
 
@@ -16,10 +15,10 @@ _SCOUT_RADIUS = 0.1
 _LATER_RADIUS = 0.02
 _VALLEY_SHARE = 0.3
 _FIRST_SIZE = 1.7
-_GROWTH = 2.0
+_DOUBLINGS = 6
+_MEMBERS = 12
+_MEMBERS_EACH = 1
 _SIGMA = 0.15
-_AFAR = 0.5
-_LARGEST_GENERATION = 1000
 
 
 class Polish:
@@ -76,9 +75,9 @@ class Scouts:
         if (
             survey.valleys
             and "valleys" not in survey.disabled
-            and survey.rng.random() < _VALLEY_SHARE
+            and survey.rng.random() < (0.8 if len(survey.categorical) else _VALLEY_SHARE)
         ):
-            self.descent = Descent(survey, survey.valleys.pop(0), _SCOUT_RADIUS / 2)
+            self.descent = Descent(survey, survey.valleys.pop(0), _SCOUT_RADIUS * (1.5 if len(survey.categorical) else 0.5))
             return self.descent.propose()
         return Candidate(survey.random_point(), Phase.START)
 
@@ -100,42 +99,64 @@ class Scouts:
             self.descent = Descent(self.survey, sample, _SCOUT_RADIUS)
 
 
-class Evolutions:
-    """Runs of CMA-ES around the iterate, with ever larger generations."""
+class Runs:
+    """One run after another of a refiner that starts wide, and how well they have done."""
 
     def __init__(self, survey: Survey) -> None:
         self.survey = survey
-        self.run: Evolution | None = None
-        self.record = (math.inf, math.inf)
+        self.run: Evolution | Population | None = None
         self.runs = 0
+        self.led = False  # Whether the current run has ever found a new iterate.
+        self.failures = 0  # Runs in a row that never did.
+
+    @property
+    def leading(self) -> bool:
+        return self.run is not None and self.run.best is self.survey.iterate
+
+    def _begin_run(self) -> None:
+        if self.runs:
+            self.failures = 0 if self.led else self.failures + 1
+        self.runs += 1
+        self.led = False
+
+
+class Evolutions(Runs):
+    """CMA-ES around the iterate, with ever larger generations."""
+
+    run: Evolution | None
 
     def propose(self) -> Candidate | None:
         survey = self.survey
         if self.run is None or self.run.done:
             if not len(survey.ordered):
                 return None
-            self.run = self._next_run()
+            assert survey.iterate is not None
+            usual = _FIRST_SIZE * (4 + 3 * math.log(len(survey.ordered)))
+            size = int(usual * 2 ** (self.runs % _DOUBLINGS))
+            self._begin_run()
+            start = survey.random_point() if self.failures % 2 else survey.iterate.u
+            self.run = Evolution(survey, start, _SIGMA, size)
         offer = self.run.propose()
         return offer and Candidate(offer[0], Phase.REFINEMENT, (self.run, offer[1]))
-
-    @property
-    def leading(self) -> bool:
-        """Whether the current run has beaten all that was known when it began, and is closing in."""
-        run = self.run
-        return run is not None and run.best is not None and run.best is self.survey.iterate
-
-    def _next_run(self) -> Evolution:
-        survey = self.survey
-        assert survey.iterate is not None
-        usual = 4 + 3 * math.log(len(survey.ordered))
-        sizes = int(math.log(_LARGEST_GENERATION / usual / _FIRST_SIZE, _GROWTH)) + 1
-        size = int(usual * _FIRST_SIZE * _GROWTH ** (self.runs % sizes))
-        self.runs += 1
-        fruitless = self.run is not None and (self.run.best is None or self.run.best.rank >= self.record)
-        self.record = survey.iterate.rank
-        afar = fruitless and survey.rng.random() < _AFAR
-        return Evolution(survey, survey.random_point() if afar else survey.iterate.u, _SIGMA, size)
 
     def update(self, candidate: Candidate, sample: Sample | None) -> None:
         run, index = candidate.ticket
         run.update(index, sample)
+
+
+class Populations(Runs):
+    """Differential evolution from scratch, to find regions that the iterate does not lead to."""
+
+    run: Population | None
+
+    def propose(self) -> Candidate:
+        if self.run is None or self.run.done:
+            usual = min(_MEMBERS + _MEMBERS_EACH * self.survey.cube.dimension, 60)
+            self.run = Population(self.survey, int(usual * 1.5 ** (self.runs % 4)))
+            self._begin_run()
+        phase = Phase.START if self.run.founders < self.run.size else Phase.REFINEMENT
+        return Candidate(self.run.propose(), phase, self.run)
+
+    def update(self, candidate: Candidate, sample: Sample | None) -> None:
+        if sample is not None:
+            candidate.ticket.update(sample)

@@ -10,13 +10,13 @@ import numpy as np
 
 from dfds._refined.opening import Opening
 from dfds._refined.rays import GuidedRays, Tally, UniformRays
-from dfds._refined.restarts import Evolutions, Polish, Scouts
+from dfds._refined.restarts import Evolutions, Polish, Populations, Scouts
 from dfds._refined.schedule import Schedule
 from dfds._refined.survey import Survey
 from dfds._strategy import Array, Candidate, Cube, Phase, Sample
 
 # What an ablation can switch off.
-PARTS = ("rays", "trust region", "quasi-Newton", "evolution", "scouts")
+PARTS = ("rays", "trust region", "quasi-Newton", "evolution", "population", "scouts")
 
 UNIFORM_PERIOD = 40  # One proposal in this many lies on a uniformly random ray, for ever.
 _POLISH = 60.0
@@ -24,6 +24,15 @@ _RAYS = 0.08
 _HOT = 10.0
 _SCOUTS = 0.05
 _SLOW = 100
+_WIDE = 0.2
+_SPENT = 0.3
+_FINE = 3e-3
+_FINISH = 2.0
+_CALM = 40.0
+_EVOLUTION = 1.0
+_POPULATION = 0.8
+_MIXED = 1.0
+_MIXED_POLISH = 8.0
 _CLOSING = 0.06
 _LEADING = 3.0
 _RUGGED = 25
@@ -59,10 +68,12 @@ class RefinedSearch:
         self.polish = Polish(survey)
         self.scouts = Scouts(survey)
         self.evolutions = Evolutions(survey)
+        self.populations = Populations(survey)
         self.parts: dict[str, Part] = {
             "polish": self.polish,
             "rays": self.rays,
             "evolution": self.evolutions,
+            "population": self.populations,
             "scouts": self.scouts,
         }
         self.schedule = Schedule(list(self.parts))
@@ -109,21 +120,32 @@ class RefinedSearch:
             for name in self.schedule.order():
                 if weights[name] and (candidate := self.parts[name].propose()) is not None:
                     self.schedule.charge(name, weights)
-                    self.debt += weights[name] == _POLISH
+                    self.debt += name == "polish" and weights[name] > _SPENT
                     return self.parts[name], candidate
         return self.opening, self.opening.propose()
 
     def _weights(self) -> dict[str, float]:
         n = self.survey.cube.dimension
         survey = self.survey
-        rugged = min(1.0, survey.ruggedness * 3)
+        mixed = len(survey.categorical) > 0
+        rugged = 1.0 if mixed else min(1.0, survey.ruggedness * 3)
         self.debt = max(0.0, self.debt - _REFILL)
         allowance = n * (_SLOW + (_RUGGED - _SLOW) * rugged) + 100
+        descent = self.polish.descent
+        if descent is None:
+            polish = 0.0
+        elif self.debt > allowance:
+            polish = _SPENT
+        elif descent.recent_gain > _FINE * survey.depth():
+            polish = _POLISH if not mixed else _MIXED_POLISH
+        else:
+            polish = _FINISH + _CALM * (1 - rugged) ** 2
         weights = {
-            "polish": (self.polish.descent is not None) * (_POLISH if self.debt < allowance else 2 * _REFILL),
+            "polish": polish,
             "rays": _RAYS + _WARM / (1 + (self.rays.idle / (_COOLING * n)) ** 2) + _HOT * self.rays.success**2,
-            "evolution": _LEADING if self.evolutions.leading else 1.0,
-            "scouts": _SCOUTS + _SMOOTH * survey.smoothness**2 + 5.0 * survey.constrained,
+            "evolution": _EVOLUTION * (_LEADING if self.evolutions.leading else max(0.3, 0.8**self.evolutions.failures)),
+            "population": _POPULATION * (_LEADING if self.populations.leading else max(0.1, 0.4**self.populations.failures)),
+            "scouts": _SCOUTS + _SMOOTH * survey.smoothness**2 + 5.0 * survey.constrained + _MIXED * mixed,
         }
         if "rays" in self.disabled:
             weights["scouts"] += _RAYS
@@ -141,6 +163,9 @@ class RefinedSearch:
             if run.done or (smooth and run.radius < _MILESTONE * run.polished_at):
                 run.polished_at = run.radius
                 self.polish.start(max(run.radius, 1e-9))
+        elif self.finder is self.populations and self.populations.run is not None and self.populations.leading:
+            if self.populations.run.done or self.populations.run.radius > _WIDE:
+                self.polish.start()
         elif self.finder is self.rays and self.polish.runs:
             if self.rays.sweeps > self.found_at or self.rays.success < 0.1:
                 self.polish.start()
@@ -159,6 +184,8 @@ class RefinedSearch:
             self._give_up_on_stragglers(asked)
         earlier = self.iterate
         moved = self.survey.record(sample)
+        if sample.value < math.inf and (candidate is None or candidate.phase is Phase.START):
+            self.survey.far_values.append(sample.value)
         descent = self.polish.descent
         if descent is not None and part is not self.polish:
             near = descent.observe(sample)
@@ -166,6 +193,8 @@ class RefinedSearch:
                 self.polish.descent = None
         if moved:
             self.tally.failed_directions = 0
+            if isinstance(part, Evolutions | Populations):
+                part.led = True
             if self.finder is not part:
                 self.finder, self.found_at = part, self.rays.sweeps
             scout = self.scouts.descent

@@ -28,6 +28,7 @@ class Survey:
         self.minima: list[Sample] = []
         self.valleys: list[Sample] = []
         self.constrained = False
+        self.far_values: deque[float] = deque(maxlen=15)  # At points spread over the cube.
         self.bottom: Sample | None = None  # The best minimum that is known to be smooth and exact.
         self.ruggedness = 0.0  # The share of recent rays that crossed more than one valley.
         self.smoothness = 0.5
@@ -42,6 +43,12 @@ class Survey:
             self.iterate = sample
             return True
         return False
+
+    def depth(self) -> float:
+        """How far the iterate lies below a typical point: the scale on which gains count."""
+        assert self.iterate is not None
+        values = sorted(self.far_values)
+        return values[len(values) // 2] - self.iterate.value if values else 0.0
 
     def add_minimum(self, sample: Sample) -> None:
         if self.minimum_near(sample, 1e-3) is None:
