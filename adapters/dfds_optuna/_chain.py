@@ -60,12 +60,13 @@ class Chain:
 
     def start(self, told: list[int], peek: int | None, seed: int) -> Replica | None:
         """A new search, which has yet to be told those trials. None if it has no parameters."""
-        space = self.peeked_space(peek) if peek is not None else None
-        space = space or self._history.infer_afresh(told).space
+        space = self._history.infer_afresh(told).space if peek is None else self.peeked_space(peek)
         if not space.distributions:
             return None
         results = [self._history.finished[number] for number in told]
-        return start_replica(space, results, seed, self._options)
+        # Before any trial has finished, x0 belongs to trial 0, which may still be drawing it.
+        options = self._options if peek is None else {**self._options, "x0": None}
+        return start_replica(space, results, seed, options)
 
     def peeked_space(self, number: int) -> Space:
         history = self._history

@@ -82,6 +82,8 @@ class DFDSSampler(BaseSampler):
     def infer_relative_search_space(
         self, study: Study, trial: FrozenTrial
     ) -> dict[str, BaseDistribution]:
+        if len(study.directions) > 1:
+            return {}  # Sampling refuses it. An error here would strand the trial in Optuna 4.
         with self._lock:
             # A copy, since PartialFixedSampler deletes from it.
             return self._session(study).space_for(trial).steady.copy()
@@ -152,6 +154,7 @@ class DFDSSampler(BaseSampler):
     ) -> Any:
         check_bounded(name, distribution)
         offer, x0 = session.offers.get(trial.number), self._options["x0"]
+        under_way = session.history.inference.has_complete_trial
         if offer is not None and name in offer[1]:
             space, values = offer
             value, known = values[name], space.distributions[name]
@@ -159,9 +162,9 @@ class DFDSSampler(BaseSampler):
                 return distribution.to_external_repr(coordinate_at(value, distribution))
             if known == distribution or coordinate_of(value, distribution) is not None:
                 return value
-        elif name in x0 and (trial.number == 0 or offer is not None):
+        elif name in x0 and (trial.number == 0 or under_way):
             return distribution.to_external_repr(x0_coordinate(name, x0[name], distribution))
-        if self._warn_independent_sampling and session.history.inference.has_complete_trial:
+        if self._warn_independent_sampling and under_way:
             self._warn_once(
                 ("independent", name),
                 f"The parameter `{name}` in trial {trial.number} is sampled independently, at "

@@ -57,18 +57,12 @@ class Session:
         if self._fresh_for != trial.number:
             history.refresh(trial)
         self._fresh_for, was_alone = None, len(history.unfinished) == 1
-        for _ in range(_MOST_ATTEMPTS):
-            step = self._take_step(trial)
-            if step is None:
-                return None
-            # Of two workers that write the same point and then read, at least one sees the other.
-            history.refresh(trial)
-            if step.digest not in [other.digest for other in history.new_steps]:
-                break
+        step = self._take_own_step(trial)
+        if step is None:
+            return None
         space, values = self.offers[number]
-        if was_alone and self._is_alone(step) and space.is_plain:
-            replica = self._chain.take()
-            self._streak = replica and Streak(history, replica, step, trial._trial_id, values)
+        if was_alone and self._is_alone(step) and (replica := self._chain.take()):
+            self._streak = Streak(history, replica, step, trial._trial_id, values)
         return space, values
 
     def random_position(self, trial: FrozenTrial, name: str) -> float:
@@ -93,6 +87,7 @@ class Session:
             and len(history.steps_of[step.trial]) == 1
             and not (step.shared or history.new_steps)
             and history.inference.has_one_branch
+            and history.inference.space.is_plain
         )
 
     def _extend(self, streak: Streak, trial: FrozenTrial) -> Offer | None:
@@ -118,7 +113,7 @@ class Session:
     def _wanted_space(self, trial: FrozenTrial) -> tuple[Space, int | None]:
         """Until a trial has finished, the running trial with the most parameters shows it."""
         space = self.history.inference.space
-        if space.distributions:
+        if space.distributions or trial.number == 0:
             return space, None
         others = self.history.others_unfinished(trial)
         widest = max(others, key=lambda t: len(t.params), default=None)
@@ -134,6 +129,17 @@ class Session:
             # Workers see results in different orders: a new space comes from the trials' numbers.
             history.inference = history.infer_afresh(sorted(history.finished))
         return self._wanted_space(trial)
+
+    def _take_own_step(self, trial: FrozenTrial) -> Step | None:
+        """Of two workers that write the same point and then read, at least one sees the other."""
+        for _ in range(_MOST_ATTEMPTS):
+            step = self._take_step(trial)
+            if step is None:
+                break
+            self.history.refresh(trial)
+            if step.digest not in [other.digest for other in self.history.new_steps]:
+                break
+        return step
 
     def _take_step(self, trial: FrozenTrial) -> Step | None:
         history, chain = self.history, self._chain

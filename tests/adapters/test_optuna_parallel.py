@@ -113,7 +113,9 @@ def test_workers_that_start_together_draw_different_points():
     for name in PLANE:
         for trial in reversed(trials):
             trial.suggest_float(name, -5, 5)
-    assert len(set(points(studies[0]))) == 3
+    assert trials[0].params == {"x": 1.0, "y": 1.0}
+    assert len({trial.params["x"] for trial in trials}) == 3
+    assert len({trial.params["y"] for trial in trials}) == 3
 
 
 def test_workers_with_different_searches_keep_their_own_and_share_results():
