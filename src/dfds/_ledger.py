@@ -88,7 +88,9 @@ class Ledger:
             self.recent[key] = outcome
             if len(self.recent) == self.window:
                 self.older, self.recent = dict(_best_of(self.older)) | self.recent, {}
-        if may_win and rank < self.best_rank and outcome[1] < math.inf:
+        if not rank < self.best_rank:
+            return False
+        if may_win and outcome[1] < math.inf:
             self.best_key, self.best_rank = key, rank
         if rank < self.lowest_rank:
             self.lowest_rank = rank

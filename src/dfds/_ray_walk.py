@@ -66,7 +66,8 @@ class RayWalk:
             # uniform point stands in for the ray, so that the search neither spins nor repeats.
             u = random_point(self.cube, self.rng, moves=5)
             return u, Ray(origin, u - origin, last=1, next=2, pending=1)
-        u = ray.origin + ray.next * ray.stride
+        u = ray.stride * float(ray.next)  # NumPy takes a float faster than an int.
+        u += ray.origin
         ray.pending += 1
         self._advance(ray)
         return u, ray
