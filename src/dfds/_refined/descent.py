@@ -17,6 +17,8 @@ _LARGEST_MODEL = 40  # Above this many variables, fitting a quadratic costs too 
 _MODEL_EVALUATIONS = 11  # For each variable, before quasi-Newton steps take over.
 _MODEL_BASE = 100
 _PATIENCE = 2.5
+_EARLY = 5
+_NEEDLE = 30
 _HOPE = 4.0
 _EASY = 2.5
 _ELONGATED = 8.0
@@ -37,7 +39,7 @@ class Descent:
         self.refiner: TrustRegion | QuasiNewton | None = None
         count = len(survey.ordered)
         self.handover = _MODEL_BASE + _MODEL_EVALUATIONS * count
-        self.review_at = self.handover
+        self.review_at = _EARLY * (count + 2) if count > 7 else self.handover
         self.differences_tried = False
         self.trail: deque[Sample] = deque([start], maxlen=int(_PATIENCE * (count + 2)))
         if not count or start.value == math.inf:
@@ -113,6 +115,10 @@ class Descent:
         """The model goes on for a while if it gains and the valley is round."""
         assert self.model is not None
         self.review_at += len(self.trail) // 2
+        if self.evaluations < self.handover:
+            if self.model.elongation > _NEEDLE and not self.differences_tried:
+                self._hand_over()
+            return
         gaining = self.trail[0] is not self.trail[-1]
         suited = self.differences_tried or self.model.elongation < _ELONGATED
         if not (gaining and suited and self.evaluations < _LONGEST * self.handover):
@@ -128,7 +134,7 @@ class Descent:
             return
         if refiner is model and not self.differences_tried:
             self.differences_tried = True
-            self.review_at = self.evaluations + self.handover // 2
+            self.review_at = max(self.evaluations, self.handover) + self.handover // 2
             if self._can_differentiate() and model.unit > 0:
                 hessian = model.positive_hessian(self.survey.continuous)
                 self.refiner = QuasiNewton(

@@ -19,7 +19,7 @@ from dfds._strategy import Array, Sample
 _LARGEST_MATRIX = 100  # Above this many variables, only their scales are learned.
 _EDGE = 0.05  # The width of the zone in which a line is bent to touch a face and turn back.
 _HOPE = 3.0
-_RATE = 1.4
+_RATE = 1.0
 
 
 class Evolution:

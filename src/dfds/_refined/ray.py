@@ -27,7 +27,7 @@ class Ray:
     """The profile of the objective on the line origin + t * direction."""
 
     def __init__(
-        self, survey: Survey, origin: Sample, direction: Array, walk: list[float], zooms: int
+        self, survey: Survey, origin: Sample, direction: Array, walk: list[float], zooms: int, looks: int = 2
     ) -> None:
         self.survey = survey
         self.origin = origin
@@ -35,6 +35,7 @@ class Ray:
         self.low, self.high = chord(origin.u, direction)
         self.walk = sorted(walk, key=abs, reverse=True)  # Popped nearest first.
         self.zooms = zooms
+        self.looks = looks
         self.splits = 0
         self.waiting = 0
         self.positions = [0.0]
@@ -113,7 +114,7 @@ class Ray:
         dips = _dips(hs)
         lowest, bottom = math.inf, None
         for i in dips:
-            if 0 < i < len(ts) - 1 and (ts[i] != 0 or "own" in self.survey.disabled):
+            if 0 < i < len(ts) - 1 and ts[i] != 0:
                 t, level = _vertex(ts[i - 1 : i + 2], hs[i - 1 : i + 2])
                 # A parabola through wide steps understates a narrow valley's depth.
                 promise = hs[i] - _OPTIMISM * (hs[i] - level)
@@ -125,7 +126,7 @@ class Ray:
             self.zooms += self.zooms == 0 and self.best is not self.origin and len(ts) < 200
             return bottom
         self.splits += 1
-        if len(dips) == 1 and self.splits > _EVEN_LOOKS:
+        if len(dips) == 1 and self.splits > self.looks:
             return None
         return self._likeliest_gap(hs)
 

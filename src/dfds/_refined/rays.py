@@ -9,8 +9,8 @@ from dfds._refined.ray import Ray
 from dfds._refined.survey import Survey, height
 from dfds._strategy import Array, Candidate, Phase, Sample
 
-_STEPS = 10
-_ZOOMS = 20
+_STEPS = 8
+_ZOOMS = 10
 _MOST_ZOOMS = 60
 _OTHER_STEPS = 6
 _OTHER_ZOOMS = 2
@@ -76,7 +76,8 @@ class Rays:
             # The iterate moved on meanwhile, and may gain by the same move.
             self.carried.append((iterate.u + ray.best.u - origin.u).clip(0.0, 1.0))
         valley = ray.other_valley()
-        self.survey.ruggedness += 0.2 * (ray.is_rugged() - self.survey.ruggedness)
+        self.survey.rays_seen += 1
+        self.survey.ruggedness += max(0.15, 1 / self.survey.rays_seen) * (ray.is_rugged() - self.survey.ruggedness)
         if valley is not None:
             self.survey.add_valley(valley)
         self._closed(ray)
@@ -87,11 +88,11 @@ class Rays:
     def _cast(self, origin: Sample) -> Ray:
         raise NotImplementedError
 
-    def _ray(self, origin: Sample, direction: Array, steps: int, zooms: int) -> Ray:
+    def _ray(self, origin: Sample, direction: Array, steps: int, zooms: int, looks: int = 2) -> Ray:
         walk = directions.even_steps(self.survey, origin, direction, steps, self.tally.step)
         if "zoom" in self.survey.disabled:
             zooms = 0
-        return Ray(self.survey, origin, direction, walk, zooms)
+        return Ray(self.survey, origin, direction, walk, zooms, looks)
 
 
 class UniformRays(Rays):
@@ -138,7 +139,7 @@ class GuidedRays(Rays):
             walk = directions.other_options(survey, origin, axis)
             return Ray(survey, origin, direction, walk, 0)
         zooms = min(_ZOOMS * self.sweeps, _MOST_ZOOMS)
-        return self._ray(origin, direction, _STEPS, zooms)
+        return self._ray(origin, direction, _STEPS, zooms, min(self.sweeps, 4) * _LOOKS + 4 * (survey.ruggedness > 0.2))
 
     def _diagonal(self) -> Array | None:
         if not self.pairs:
@@ -159,4 +160,5 @@ class GuidedRays(Rays):
 
 
 _MEMORY = 0.25
+_LOOKS = 2
 _QUIET = 0.8

@@ -10,15 +10,15 @@ from dfds._refined.population import Population
 from dfds._refined.survey import Survey
 from dfds._strategy import Candidate, Phase, Sample
 
-_FIRST_RADIUS = 0.25
+_FIRST_RADIUS = 0.28
 _SCOUT_RADIUS = 0.1
 _LATER_RADIUS = 0.02
 _VALLEY_SHARE = 0.3
-_FIRST_SIZE = 1.7
+_FIRST_SIZE = 2.6
 _DOUBLINGS = 6
 _MEMBERS = 12
 _MEMBERS_EACH = 1
-_SIGMA = 0.15
+_SIGMA = 0.2
 
 
 class Polish:

@@ -19,13 +19,16 @@ from dfds._strategy import Array, Candidate, Cube, Phase, Sample
 PARTS = ("rays", "trust region", "quasi-Newton", "evolution", "population", "scouts")
 
 UNIFORM_PERIOD = 40  # One proposal in this many lies on a uniformly random ray, for ever.
-_POLISH = 60.0
+_POLISH = 150.0
 _RAYS = 0.08
 _HOT = 10.0
 _SCOUTS = 0.05
 _SLOW = 100
+_SAMPLE = 2
+_SWEEPS = 120
+_SWEEP = 8.0
 _WIDE = 0.2
-_SPENT = 0.3
+_SPENT = 0.2
 _FINE = 3e-3
 _FINISH = 2.0
 _CALM = 40.0
@@ -33,8 +36,8 @@ _EVOLUTION = 1.0
 _POPULATION = 0.8
 _MIXED = 1.0
 _MIXED_POLISH = 8.0
-_CLOSING = 0.06
-_LEADING = 3.0
+_CLOSING = 0.1
+_LEADING = 5.0
 _RUGGED = 25
 _REFILL = 0.12
 _WARM = 0.5
@@ -78,7 +81,8 @@ class RefinedSearch:
         }
         self.schedule = Schedule(list(self.parts))
         self.asked = 0
-        self.debt = 0.0
+        self.sweeping = False
+        self.debt = self.ray_debt = 0.0
         self.out: dict[Candidate, tuple[Part, int]] = {}
         self.delay = 0.0
         self.finder: Part | None = None
@@ -120,6 +124,7 @@ class RefinedSearch:
             for name in self.schedule.order():
                 if weights[name] and (candidate := self.parts[name].propose()) is not None:
                     self.schedule.charge(name, weights)
+                    self.ray_debt += name == 'rays' and self.sweeping
                     self.debt += name == "polish" and weights[name] > _SPENT
                     return self.parts[name], candidate
         return self.opening, self.opening.propose()
@@ -140,11 +145,20 @@ class RefinedSearch:
             polish = _POLISH if not mixed else _MIXED_POLISH
         else:
             polish = _FINISH + _CALM * (1 - rugged) ** 2
+        self.ray_debt = max(0.0, self.ray_debt - _REFILL)
+        fine = descent is None or descent.recent_gain <= _FINE * survey.depth()
+        if fine and survey.rays_seen < _SAMPLE:
+            sweep = 100.0
+        elif self.rays.since_jump < n and self.ray_debt < _SWEEPS * n:
+            sweep = 1.0 + _SWEEP * rugged + _HOT * self.rays.success**2
+        else:
+            sweep = 0.0
+        self.sweeping = sweep > 0
         weights = {
             "polish": polish,
-            "rays": _RAYS + _WARM / (1 + (self.rays.idle / (_COOLING * n)) ** 2) + _HOT * self.rays.success**2,
+            "rays": _RAYS + _WARM / (1 + (self.rays.idle / (_COOLING * n)) ** 2) + sweep,
             "evolution": _EVOLUTION * (_LEADING if self.evolutions.leading else max(0.3, 0.8**self.evolutions.failures)),
-            "population": _POPULATION * (_LEADING if self.populations.leading else max(0.1, 0.4**self.populations.failures)),
+            "population": _POPULATION * (0.2 + 0.8 * rugged) * (_LEADING if self.populations.leading else max(0.1, 0.4**self.populations.failures)),
             "scouts": _SCOUTS + _SMOOTH * survey.smoothness**2 + 5.0 * survey.constrained + _MIXED * mixed,
         }
         if "rays" in self.disabled:
@@ -158,7 +172,7 @@ class RefinedSearch:
         if not self.polish.due:
             return
         run = self.evolutions.run
-        if run is not None and run.radius < _CLOSING and run.surrounds(self.iterate):
+        if run is not None and self.evolutions.led and run.radius < _CLOSING and run.surrounds(self.iterate):
             smooth = self.survey.smoothness > 0.3
             if run.done or (smooth and run.radius < _MILESTONE * run.polished_at):
                 run.polished_at = run.radius
@@ -167,7 +181,7 @@ class RefinedSearch:
             if self.populations.run.done or self.populations.run.radius > _WIDE:
                 self.polish.start()
         elif self.finder is self.rays and self.polish.runs:
-            if self.rays.sweeps > self.found_at or self.rays.success < 0.1:
+            if self.rays.sweeps > self.found_at or not self.sweeping:
                 self.polish.start()
         else:
             self.polish.start()

@@ -31,6 +31,7 @@ class Survey:
         self.far_values: deque[float] = deque(maxlen=15)  # At points spread over the cube.
         self.bottom: Sample | None = None  # The best minimum that is known to be smooth and exact.
         self.ruggedness = 0.0  # The share of recent rays that crossed more than one valley.
+        self.rays_seen = 0
         self.smoothness = 0.5
 
     def record(self, sample: Sample) -> bool:

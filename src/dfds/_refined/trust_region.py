@@ -23,13 +23,15 @@ _MOST_POINTS = 120
 _RESHAPING = 0.35
 _ANISOTROPY = math.log(100)
 _SURE = 3.0  # The precision of the gradient above which a failed step is the radius's fault.
-_UNSURE = 0.3  # The precision below which even a successful step is followed by a probe.
-_SHRINK = 0.9
+_UNSURE = 0.15  # The precision below which even a successful step is followed by a probe.
+_SHRINK = 0.87
 _SURE_SHRINK = 0.65
 _KEEP = 0.85
 _GROW = 1.8
 _OUTLIER = 1e3
 _PROBE = 1.0
+_SHORT = 3.0
+_HASTE = 0.5
 _VARIATIONS = (0.4, 2.0)
 _IDLE = 3
 _NOISE = 0.05
@@ -55,6 +57,7 @@ class TrustRegion:
     def __init__(self, survey: Survey, center: Sample, radius: float) -> None:
         self.survey = survey
         self.center = center
+        self.settled = center if radius < 0.04 else None
         self.merit = Merit(center)
         self.multipliers = np.zeros(self.merit.count)
         self.done = False
@@ -161,7 +164,7 @@ class TrustRegion:
             self.probe_due, self.last_failed = True, not ratio > 0.1
             self.noise = min(_NOISE, max(1e-8, self.noise * (_CALM if abs(ratio - 1) < 0.4 else _UPSET if self.last_failed else 1.0)))
             if self.last_failed:
-                scale = _SHRINK
+                scale = min(_SHRINK, 0.3 + _SHORT * length) * (_HASTE if self.center is self.settled else 1.0)
             else:
                 scale = max(min(_KEEP, 0.3 + _TIGHT * length), length * (_GROW if ratio > 0.7 else 1.0))
             scale = min(scale, 1.0 / self.radius, _GROW)
