@@ -4,50 +4,51 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from dfds._refined.quasi_newton import QuasiNewton
 from dfds._refined.survey import Survey, height
 from dfds._refined.trust_region import TrustRegion
-from dfds._strategy import Array, Candidate, Phase, Sample
+from dfds._strategy import Candidate, Phase, Sample
 
 _LARGEST_MODEL = 40  # Above this many variables, fitting a quadratic costs too much time.
-_MODEL_EVALUATIONS = 11  # For each variable, before quasi-Newton steps take over.
-_MODEL_BASE = 100
-_PATIENCE = 2.5
-_EARLY = 5
-_NEEDLE = 30
-_HOPE = 4.0
-_EASY = 2.5
+# Ratios of the trust region's axes. Quasi-Newton steps are the better refiner in a long valley,
+# and in a needle of many dimensions they are better from the start.
 _ELONGATED = 8.0
-_LONGEST = 3
-_SOFT = 1e-4
-_FIRM = 0.5
+_NEEDLE = 30.0
+# BFGS corrects a curvature that is too low in one step, and one that is too high only slowly.
+_SOFTNESS = 1e-4
+_HOPE = 4.0  # A descent goes on if this many times its recent gain would reach the iterate.
+
+
+class Ticket(NamedTuple):
+    descent: Descent
+    refiner: TrustRegion | QuasiNewton
+    note: Any
 
 
 class Descent:
     """Hands the best point from refiner to refiner until none of them gains."""
 
     def __init__(self, survey: Survey, start: Sample, radius: float) -> None:
+        count = len(survey.ordered)
         self.survey = survey
         self.best = start
         self.evaluations = 0
         self.converged = False
+        self.model_budget = 100 + 11 * count
+        self.review_at = 5 * (count + 2) if count > 7 else self.model_budget
+        self.differences_tried = False
+        self.window = int(2.5 * (count + 2))
+        self.trail: deque[Sample] = deque([start], maxlen=self.window)  # The recent centres.
         self.model: TrustRegion | None = None
         self.refiner: TrustRegion | QuasiNewton | None = None
-        count = len(survey.ordered)
-        self.handover = _MODEL_BASE + _MODEL_EVALUATIONS * count
-        self.review_at = _EARLY * (count + 2) if count > 7 else self.handover
-        self.differences_tried = False
-        self.trail: deque[Sample] = deque([start], maxlen=int(_PATIENCE * (count + 2)))
         if not count or start.value == math.inf:
             return
         if count <= _LARGEST_MODEL and "trust region" not in survey.disabled:
             self.refiner = self.model = TrustRegion(survey, start, radius)
         elif self._can_differentiate():
-            self.refiner = QuasiNewton(survey, start, radius, None, abs(start.value) or 1.0)
+            self.refiner = QuasiNewton(survey, start, radius, unit=abs(start.value) or 1.0)
 
     @property
     def done(self) -> bool:
@@ -55,28 +56,34 @@ class Descent:
 
     @property
     def was_easy(self) -> bool:
-        return self.converged and self.evaluations < _EASY * self.handover
+        return self.converged and self.evaluations < 2.5 * self.model_budget
 
     @property
     def recent_gain(self) -> float:
         """Over the last few evaluations for each variable; infinite before there are that many."""
-        if self.refiner is None or len(self.trail) < (self.trail.maxlen or 0):
+        if self.refiner is None or len(self.trail) < self.window:
             return math.inf
         return self.refiner.merit(self.trail[0]) - self.refiner.merit(self.trail[-1])
 
+    def is_hopeless(self) -> bool:
+        now, iterate = self.trail[-1], self.survey.iterate
+        assert iterate is not None
+        if now.violation > 0:
+            stuck = now.violation > 0.9 * self.trail[0].violation
+            return stuck and self.evaluations > 2 * self.model_budget
+        return _HOPE * self.recent_gain < height(now, iterate) - height(iterate, iterate)
+
     def propose(self) -> Candidate | None:
         while (refiner := self.refiner) is not None:
-            offer = refiner.propose()
-            if offer is not None:
-                return Candidate(offer[0], Phase.REFINEMENT, (self, refiner, offer[1]))
+            if (offer := refiner.propose()) is not None:
+                return Candidate(offer[0], Phase.REFINEMENT, Ticket(self, refiner, offer[1]))
             if not refiner.done:
                 break
             self._hand_over()
         return None
 
     def update(self, candidate: Candidate, sample: Sample | None) -> None:
-        _, refiner, ticket = candidate.ticket
-        refiner.update(candidate.u, ticket, sample)
+        candidate.ticket.refiner.update(candidate.ticket.note, sample)
         if sample is None:
             return
         self.evaluations += 1
@@ -88,7 +95,7 @@ class Descent:
                 self._review_model()
 
     def observe(self, sample: Sample) -> bool:
-        """Take a point from elsewhere, and say whether it lies within the model's reach."""
+        """Take a point from elsewhere if it lies within the model's reach, and say so."""
         model = self.model
         if model is None or self.refiner is not model or not model.reaches(sample):
             return False
@@ -97,50 +104,41 @@ class Descent:
             self.best = sample
         return True
 
-    def cannot_beat(self, rival: Sample) -> bool:
-        """Whether the recent gains, and the gain still expected, are small beside the gap."""
-        if self.refiner is None or len(self.trail) < (self.trail.maxlen or 0):
-            return False
-        merit = self.refiner.merit
-        now, earlier = self.trail[-1], self.trail[0]
-        if now.violation > 0:
-            return self.evaluations > 2 * self.handover and now.violation > 0.9 * earlier.violation
-        gap = height(now, rival) - height(rival, rival)
-        return _HOPE * (merit(earlier) - merit(now)) < gap
-
     def _can_differentiate(self) -> bool:
         return len(self.survey.continuous) > 0 and "quasi-Newton" not in self.survey.disabled
 
     def _review_model(self) -> None:
-        """The model goes on for a while if it gains and the valley is round."""
+        """The model goes on past its budget while it gains and the valley is round."""
         assert self.model is not None
-        self.review_at += len(self.trail) // 2
-        if self.evaluations < self.handover:
-            if self.model.elongation > _NEEDLE and not self.differences_tried:
-                self._hand_over()
-            return
-        gaining = self.trail[0] is not self.trail[-1]
-        suited = self.differences_tried or self.model.elongation < _ELONGATED
-        if not (gaining and suited and self.evaluations < _LONGEST * self.handover):
+        self.review_at += self.window // 2
+        elongation = 1.0 if self.differences_tried else self.model.region.elongation
+        if self.evaluations < self.model_budget:
+            goes_on = elongation < _NEEDLE
+        else:
+            gaining = self.trail[0] is not self.trail[-1]
+            in_time = self.evaluations < 3 * self.model_budget
+            goes_on = gaining and in_time and elongation < _ELONGATED
+        if not goes_on:
             self._hand_over()
 
     def _hand_over(self) -> None:
-        model, refiner = self.model, self.refiner
-        self.refiner = None
-        if isinstance(refiner, QuasiNewton) and refiner.converged:
-            self.converged = True
-            return
-        if model is None:
-            return
-        if refiner is model and not self.differences_tried:
+        model, refiner, self.refiner = self.model, self.refiner, None
+        if isinstance(refiner, QuasiNewton):
+            self.converged = refiner.converged
+            rough = not refiner.converged and refiner.iterations < 2
+            if rough and model is not None and not model.done:
+                self.refiner = model
+        elif model is not None and not self.differences_tried:
             self.differences_tried = True
-            self.review_at = max(self.evaluations, self.handover) + self.handover // 2
+            self.review_at = max(self.evaluations, self.model_budget) + self.model_budget // 2
             if self._can_differentiate() and model.unit > 0:
-                hessian = model.positive_hessian(self.survey.continuous)
                 self.refiner = QuasiNewton(
-                    self.survey, model.center, model.radius, hessian, model.unit, _SOFT if model.elongation >= _ELONGATED else _FIRM
+                    self.survey,
+                    model.center,
+                    model.region.radius,
+                    model.unit,
+                    model.positive_hessian(self.survey.continuous),
+                    softness=_SOFTNESS if model.region.elongation >= _ELONGATED else 0.5,
                 )
             elif not model.done:
                 self.refiner = model
-        elif isinstance(refiner, QuasiNewton) and refiner.iterations < 2 and not model.done:
-            self.refiner = model  # Too rough for differences, but the model may go on.

@@ -31,7 +31,7 @@ def uniform(survey: Survey, origin: Sample) -> Array:
 def shuffled_diagonals(survey: Survey) -> list[int]:
     """Numbers for `diagonal`, with no repeats."""
     count = len(survey.ordered) * (len(survey.ordered) - 1)
-    return survey.rng.choice(count, min(count, 1000), replace=False).tolist() if count else []
+    return survey.rng.choice(count, min(count, 1000), replace=False).tolist()
 
 
 def diagonal(survey: Survey, number: int) -> Array:
@@ -67,7 +67,7 @@ def even_steps(
 
 
 def other_options(survey: Survey, origin: Sample, axis: int) -> list[float]:
-    """The positions of a variable's other values, for one that has few or no order."""
+    """The positions of a variable's other values, for one whose values have no order."""
     count = int(survey.cube.levels[axis])
     options = survey.rng.choice(count, min(count, _MOST_OPTIONS), replace=False)
     positions = (options + 0.5) / count - origin.u[axis]

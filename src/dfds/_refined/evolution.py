@@ -1,9 +1,4 @@
-"""The refiner for rugged, stepped and sharp valleys: one run of CMA-ES.
-
-Formulas and constants follow N. Hansen, "The CMA Evolution Strategy: A Tutorial"
-(arXiv:1604.00772), with negative weights. It is written here because its state must be plain
-data, draw from the search's generator, and survive proposals that are never told.
-"""
+"""The refiner for rugged, stepped and sharp valleys: one run of CMA-ES in the cube."""
 
 from __future__ import annotations
 
@@ -12,220 +7,131 @@ from collections import deque
 
 import numpy as np
 
+from dfds._refined.cma import Distribution
 from dfds._refined.limits import place
 from dfds._refined.survey import Survey, height
 from dfds._strategy import Array, Sample
 
-_LARGEST_MATRIX = 100  # Above this many variables, only their scales are learned.
 _EDGE = 0.05  # The width of the zone in which a line is bent to touch a face and turn back.
-_HOPE = 3.0
-_RATE = 1.0
+_FEWEST_GENERATIONS = 6  # From which a run is judged.
+_SETTLED = 0.03  # A run this narrow has chosen its valley,
+_HOPE = 3.0  # and goes on only if this many times its spread would reach the iterate.
+_AT_BOTTOM = 2e-3
 
 
 class Evolution:
-    """Samples a generation from a normal distribution, and moves that towards the best half."""
+    """Hands out a generation, and adapts the distribution once all of it is back."""
 
     def __init__(self, survey: Survey, start: Array, sigma: float, size: int) -> None:
         self.survey = survey
         self.size = size
-        self.sigma = sigma
-        self.start = start
-        self.mean = _unfold(start[survey.ordered])
-        n = len(self.mean)
-        self.diagonal = n > _LARGEST_MATRIX
-        self.covariance = np.ones(n) if self.diagonal else np.eye(n)
-        self.axes, self.scales = np.eye(0 if self.diagonal else n), np.ones(n)
-        self.sigma_path, self.path = np.zeros(n), np.zeros(n)
-        self.odds = [np.full(k, 1 / k) for k in survey.cube.levels[survey.categorical]]
-        self._set_rates(n)
-        self.generation = 0
-        self.leaders: deque[Sample] = deque(maxlen=10 + 30 * n // size)
+        self.normal = Distribution(_unfold(start[survey.ordered]), sigma, size)
+        self.odds = [np.full(count, 1 / count) for count in survey.cube.levels[survey.categorical]]
+        self.leaders: deque[Sample] = deque(maxlen=10 + 30 * len(survey.ordered) // size)
         self.best: Sample | None = None
         self.done = False
         self.polished_at = 1.0  # The radius when its best point last went to a descent.
-        self._sample()
+        self._start_generation()
 
-    def _set_rates(self, n: int) -> None:
-        raw = math.log((self.size + 1) / 2) - np.log(np.arange(1, self.size + 1))
-        good, bad = raw[raw > 0], raw[raw <= 0]
-        self.parents = len(good)
-        self.mass = mass = good.sum() ** 2 / (good @ good)
-        self.sigma_rate = (mass + 2) / (n + mass + 3)
-        self.damping = 1 + 2 * max(0.0, math.sqrt((mass - 1) / (n + 1)) - 1) + self.sigma_rate
-        self.path_rate = (4 + mass / n) / (n + 4 + 2 * mass / n)
-        speed = _RATE * ((n + 2) / 3 if self.diagonal else 1.0)
-        self.rank_one = min(0.5, speed * 2 / ((n + 1.3) ** 2 + mass))
-        rank_mu = speed * 2 * (mass - 1.75 + 1 / mass) / ((n + 2) ** 2 + mass)
-        self.rank_mu = min(1 - self.rank_one - 1e-8, rank_mu)
-        negative = min(
-            1 + self.rank_one / self.rank_mu,
-            1 + 2 * bad.sum() ** 2 / (bad @ bad) / (mass + 2),
-            (1 - self.rank_one - self.rank_mu) / (n * self.rank_mu),
-        )
-        self.weights = np.concatenate([good / good.sum(), -negative * bad / bad.sum()])
-        self.typical_length = math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n))
+    @property
+    def radius(self) -> float:
+        return self.normal.radius
+
+    def surrounds(self, sample: Sample) -> bool:
+        offset = (_fold(self.normal.mean) - sample.u[self.survey.ordered]) / self.radius
+        return bool(offset @ offset < 4 * len(offset))
 
     def propose(self) -> tuple[Array, int] | None:
         if self.done or not self.unsent:
             return None
         index = self.unsent.pop()
-        point = self.points[index]
-        region = self.survey.cube.region
-        if region is not None and not region.contains(point):
-            assert self.survey.iterate is not None
-            here, everything = self.survey.iterate.u, np.arange(len(point))
-            inside = place(self.survey.cube, here, everything, point - here)
-            self.strays[index] = np.linalg.norm(inside - point)
+        point, cube, iterate = self.points[index].copy(), self.survey.cube, self.survey.iterate
+        if cube.region is not None and iterate is not None:
+            inside = place(cube, iterate.u, np.arange(len(point)), point - iterate.u)
+            self.strays[index] = np.linalg.norm(inside - point).round(14)
             point = inside
         return point, index
 
     def update(self, index: int, sample: Sample | None) -> None:
-        if sample is None:
-            self.unsent.append(index)
+        if sample is None and index not in self.retried:
+            self.retried.add(index)
+            self.unsent.insert(0, index)
             return
+        if sample is None:
+            sample = Sample(self.points[index].copy(), np.zeros(0), math.inf, violation=math.inf)
         self.results[index] = sample
         if self.best is None or sample.rank < self.best.rank:
             self.best = sample
         if len(self.results) == self.size:
             order = self._order()
-            self._adapt(order)
-            self.done = self._is_spent([self.results[i] for i in order])
+            self.normal.adapt(order)
+            self._adapt_odds(order[: self.normal.parents])
+            self.leaders.append(self.results[order[0]])
+            self.done = self._is_spent(median=self.results[order[self.size // 2]])
             if not self.done:
-                self._sample()
+                self._start_generation()
+
+    def _start_generation(self) -> None:
+        survey, rng = self.survey, self.survey.rng
+        self.points = np.zeros((self.size, survey.cube.dimension))
+        self.points[:, survey.ordered] = _fold(self.normal.sample(rng))
+        if len(survey.continuous) < len(survey.ordered):
+            self._shake_integers()
+        for axis, odds in zip(survey.categorical, self.odds, strict=True):
+            self.points[:, axis] = (rng.choice(len(odds), self.size, p=odds) + 0.5) / len(odds)
+        self.unsent = list(range(self.size))
+        self.retried: set[int] = set()
+        self.results: dict[int, Sample] = {}
+        self.strays = np.zeros(self.size)  # How far each point lay outside the region.
+
+    def _shake_integers(self) -> None:
+        """Keep trying the neighbors of discrete values after the distribution has shrunk."""
+        survey = self.survey
+        spacing = survey.cube.spacing(self.points[0])
+        chance = 0.1 / (len(survey.ordered) - len(survey.continuous))
+        draws = survey.rng.random(self.points.shape)
+        kicks = (draws < chance).astype(float) - (draws > 1 - chance)
+        self.points = (self.points + kicks * spacing).clip(0.0, 1.0)
 
     def _order(self) -> list[int]:
-        order = sorted(range(self.size), key=lambda i: self.results[i].rank)
+        order = sorted(range(self.size), key=lambda index: self.results[index].rank)
         if self.strays.any():
             # Points drawn back into the region lose places, or the mean would drift out of it.
             places = np.argsort(order) + self.strays * (self.size / 2 / self.strays.max())
             order = places.argsort().tolist()
         return order
 
-    def _sample(self) -> None:
-        survey, n = self.survey, len(self.mean)
-        self.normals = self._orthogonal_normals(n)
-        self.steps = self.normals * self.scales
-        if not self.diagonal:
-            self.steps = self.steps @ self.axes.T
-        self.points = np.empty((self.size, survey.cube.dimension))
-        self.points[:, survey.ordered] = _fold(self.mean + self.sigma * self.steps)
-        for axis, odds in zip(survey.categorical, self.odds, strict=True):
-            self.points[:, axis] = (survey.rng.choice(len(odds), self.size, p=odds) + 0.5) / len(
-                odds
-            )
-        if len(survey.continuous) < n:
-            self._shake_integers()
-        self.unsent = list(range(self.size))
-        self.results: dict[int, Sample] = {}
-        self.strays = np.zeros(self.size)
-
-    def _orthogonal_normals(self, n: int) -> Array:
-        """Normal vectors, at right angles in blocks: they cover directions more evenly."""
-        normals = self.survey.rng.standard_normal((self.size, n))
-        if "orthogonal" in self.survey.disabled:
-            return normals
-        block = min(n, self.size)
-        whole = self.size // block * block
-        blocks = normals[:whole].reshape(-1, block, n)
-        q, r = np.linalg.qr(blocks.transpose(0, 2, 1))
-        lengths = np.linalg.norm(blocks, axis=2) * np.sign(r.diagonal(axis1=1, axis2=2))
-        normals[:whole] = (q.transpose(0, 2, 1) * lengths[:, :, None]).reshape(whole, n)
-        return normals
-
-    def _shake_integers(self) -> None:
-        """Keep trying the neighbours of discrete values after the distribution has shrunk."""
-        survey = self.survey
-        spacing = survey.cube.spacing(self.points[0]) * ~survey.cube.categorical
-        chance = 0.2 / np.count_nonzero(spacing) if spacing.any() else 0.0
-        kicks = survey.rng.choice(
-            [-1, 0, 1], self.points.shape, p=[chance / 2, 1 - chance, chance / 2]
-        )
-        self.points = (self.points + kicks * spacing).clip(0.0, 1.0)
-
-    def _adapt(self, order: list[int]) -> None:
-        n, parents = len(self.mean), self.parents
-        steps, normals = self.steps[order], self.normals[order]
-        good = self.weights[:parents]
-        shift, white = good @ steps[:parents], good @ normals[:parents]
-        self.mean = self.mean + self.sigma * shift
-        self.generation += 1
-
-        rate = self.sigma_rate
-        self.sigma_path *= 1 - rate
-        self.sigma_path += math.sqrt(rate * (2 - rate) * self.mass) * (
-            white if self.diagonal else self.axes @ white
-        )
-        length = math.sqrt(self.sigma_path @ self.sigma_path) / self.typical_length
-        self.sigma *= math.exp(min(1.0, rate / self.damping * (length - 1)))
-        steady = length < (1.4 + 2 / (n + 1)) * math.sqrt(1 - (1 - rate) ** (2 * self.generation))
-
-        rate = self.path_rate
-        self.path *= 1 - rate
-        self.path += steady * math.sqrt(rate * (2 - rate) * self.mass) * shift
-        weights = self.weights.copy()
-        weights[parents:] *= n / (normals[parents:] ** 2).sum(axis=1)
-        lost = (not steady) * rate * (2 - rate)
-        self.covariance *= 1 + self.rank_one * (lost - 1) - self.rank_mu * self.weights.sum()
-        if self.diagonal:
-            self.covariance += self.rank_one * self.path**2 + self.rank_mu * weights @ steps**2
-            variances = self.covariance
-        else:
-            self.covariance += self.rank_one * np.multiply.outer(self.path, self.path)
-            self.covariance += (steps.T * (self.rank_mu * weights)) @ steps
-            variances, self.axes = np.linalg.eigh(self.covariance)
-        self.scales = np.sqrt(np.maximum(variances, 1e-18 * variances.max()))
-        self.sigma = min(self.sigma, _WIDEST / self.scales.max())
-
+    def _adapt_odds(self, parents: list[int]) -> None:
+        """Shift each category's odds to the parents' options, but never rule one out."""
+        weights = self.normal.weights[: len(parents)]
         for axis, odds in zip(self.survey.categorical, self.odds, strict=True):
-            chosen = (self.points[order[:parents], axis] * len(odds)).astype(int)
-            odds += 0.2 * (np.bincount(chosen, good, len(odds)) - odds)
+            chosen = (self.points[parents, axis] * len(odds)).astype(int)
+            odds += 0.2 * (np.bincount(chosen, weights, len(odds)) - odds)
             np.maximum(odds, 0.1 / len(odds) / len(self.odds), out=odds)
             odds /= odds.sum()
 
-    @property
-    def radius(self) -> float:
-        return self.sigma * float(self.scales.max())
-
-    def _is_back_at_bottom(self) -> bool:
-        """Whether the run is only closing in on a minimum that a descent has finished."""
-        bottom = self.survey.bottom
-        if bottom is None or self.radius > _BOTTOM or self.leaders[-1].rank < bottom.rank:
-            return False
-        return self.surrounds(bottom)
-
-    def surrounds(self, sample: Sample) -> bool:
-        offset = (_fold(self.mean) - sample.u[self.survey.ordered]) / self.radius
-        return bool(offset @ offset < 4 * len(offset))
-
-    def _is_spent(self, ranked: list[Sample]) -> bool:
+    def _is_spent(self, median: Sample) -> bool:
         """Whether the run has converged, stalled, or settled too high to beat the iterate."""
-        iterate, leader = self.survey.iterate, ranked[0]
+        iterate, bottom, leader = self.survey.iterate, self.survey.bottom, self.leaders[-1]
         assert iterate is not None
-        self.leaders.append(leader)
-        if not self.radius > 1e-13 or self.generation > 100 + 150 * len(self.mean) ** 1.5:
+        too_long = self.normal.generation > 100 + 150 * len(self.normal.mean) ** 1.5
+        if too_long or not self.radius > 1e-13:
             return True
-        levels = [height(sample, leader) for sample in self.leaders]
-        levels.append(height(ranked[len(ranked) // 2], leader))
-        recent = levels[-max(_WINDOW, len(levels) // 2) :]
-        spread = max(recent) - min(recent)
-        if len(levels) <= _WINDOW:
+        if len(self.leaders) < _FEWEST_GENERATIONS:
             return False
-        if spread == math.inf or math.isnan(spread):
+        narrow = self.radius < _AT_BOTTOM
+        if narrow and bottom and bottom.rank <= leader.rank and self.surrounds(bottom):
+            return True  # A descent has finished this valley already.
+        levels = [height(sample, leader) for sample in (*self.leaders, median)]
+        recent = levels[-max(_FEWEST_GENERATIONS, len(levels) // 2) :]
+        if max(recent) == math.inf:
             return min(levels) == math.inf
-        if self._is_back_at_bottom():
-            return True
+        spread = max(recent) - min(recent)
         gap = height(leader, iterate) - height(iterate, iterate)
-        if gap == math.inf:
+        if gap == math.inf:  # It has yet to find a feasible point.
             return spread < 1e-3 * leader.violation
-        return spread <= 1e-14 * abs(min(recent)) or (
-            _HOPE * spread < gap and self.radius < _SETTLED
-        )
-
-
-_WINDOW = 6
-_WIDEST = 0.4
-_BOTTOM = 2e-3
-_SETTLED = 0.03
+        flat = spread <= 1e-14 * abs(min(recent))
+        return flat or (self.radius < _SETTLED and _HOPE * spread < gap)
 
 
 def _fold(x: Array) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dfds._refined.quadratic_program import project
-from dfds._strategy import Array, Cube, CubeRegion, Sample
+from dfds._strategy import Array, Cube, CubeRegion
 
 Indices = NDArray[np.intp]
 
@@ -114,33 +114,3 @@ def _tangent(
         normal[k] = (np.linalg.norm(ray) / np.linalg.norm(crossing - inner) - 1) / nudge
     length = np.linalg.norm(normal)
     return (normal / length, edge) if 0 < length < np.inf else None
-
-
-class Merit:
-    """The value plus a price on each violated constraint, so that a refiner may cut corners."""
-
-    def __init__(self, center: Sample) -> None:
-        self.count = 0 if center.constraints is None else len(center.constraints)
-        self.prices = np.zeros(self.count)
-
-    def knows(self, sample: Sample) -> bool:
-        """Whether the sample has a value and the same constraints as the refiner's start."""
-        if sample.constraints is None:
-            return self.count == 0 and sample.value < np.inf
-        complete = len(sample.constraints) == self.count and np.isfinite(sample.constraints).all()
-        return bool(complete) and sample.value < np.inf
-
-    def __call__(self, sample: Sample) -> float:
-        if not self.knows(sample):
-            return np.inf
-        return sample.value + self.penalty(self.constraints(sample)) if self.count else sample.value
-
-    def constraints(self, sample: Sample) -> Array:
-        return np.zeros(0) if sample.constraints is None else sample.constraints
-
-    def penalty(self, constraints: Array) -> float:
-        return float(self.prices @ np.maximum(constraints, 0.0))
-
-    def reprice(self, multipliers: Array) -> None:
-        """Powell's rule: a price stays above its multiplier, and falls slowly."""
-        self.prices = np.maximum(1.5 * multipliers, (self.prices + 1.5 * multipliers) / 2)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from dfds._refined.survey import Survey
@@ -9,8 +11,6 @@ from dfds._strategy import Array, Candidate, Phase, Sample
 
 _POINTS = 5
 _MOST_POINTS = 16
-# The nearer a point is to the faces, the further it is on average from the optimum.
-_MARGIN = 0.3
 
 
 class Opening:
@@ -22,7 +22,10 @@ class Opening:
         options = cube.levels[survey.categorical].max(initial=0)
         self.size = int(min(max(_POINTS, options), _MOST_POINTS))
         strata = rng.permuted(np.tile(np.arange(self.size), (cube.dimension, 1)), axis=1).T
-        design = _MARGIN + (1 - 2 * _MARGIN) * (strata + rng.random(strata.shape)) / self.size
+        # With more variables, a few points do best the further they keep from the faces, wherever
+        # the optimum is (Meunier et al. 2020, arXiv:2004.11687).
+        width = min(max(math.sqrt(math.log(self.size) / cube.dimension), 0.4), 0.9)
+        design = 0.5 + width * ((strata + rng.random(strata.shape)) / self.size - 0.5)
         for axis in survey.categorical:
             count = cube.levels[axis]
             design[:, axis] = (rng.permutation(count)[strata[:, axis] % count] + 0.5) / count

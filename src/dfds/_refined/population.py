@@ -14,11 +14,11 @@ from dfds._refined.limits import place
 from dfds._refined.survey import Survey, height
 from dfds._strategy import Array, Sample
 
-_STRIDE = 0.7
+_STRIDE = 0.7  # The mean multiple of a difference.
 _MIXING = 0.3  # The share of variables that change in half of the children; all do in the rest.
-_GREED = 3
-_HOPE = 3.0
-_SETTLED = 0.01
+_GREED = 3  # A base's place in the ranking is a uniform draw to this power.
+_HOPE = 3.0  # A narrow run goes on if this many times its spread would reach the iterate.
+_SETTLED = 0.01  # The radius at which a descent does the rest more cheaply.
 
 
 class Population:
@@ -34,9 +34,13 @@ class Population:
         self.radius = 1.0
         self.done = False
 
+    @property
+    def is_founding(self) -> bool:
+        return self.founders < self.size or len(self.members) < 4
+
     def propose(self) -> Array:
         survey, members = self.survey, self.members
-        if self.founders < self.size or len(members) < 4:
+        if self.is_founding:
             self.founders += 1
             return survey.random_point()
         count, dimension = len(members), survey.cube.dimension
@@ -68,9 +72,6 @@ class Population:
                 self.best, self.last_gain = sample, self.results
         if self.results % self.size == 0:
             self.done = self._is_spent()
-
-    def surrounds(self, sample: Sample) -> bool:
-        return bool(np.abs(sample.u - self.members[0].u).max() < 5 * self.radius)
 
     def _is_spent(self) -> bool:
         """Whether the run has closed in on one valley, stalled, or cannot beat the iterate."""

@@ -44,5 +44,5 @@ def _least_distance(rows: Array, upper: Array) -> tuple[Array, Array] | None:
         return None
     # The active rows hold as equations; solving those again restores the digits that LDP loses.
     active = weights > 0
-    move = np.linalg.lstsq(rows[active], upper[active], rcond=1e-13)[0]
+    move = np.linalg.lstsq(rows[active], upper[active], rcond=1e-13)[0].astype(float)
     return move, weights * (scale / misfit**2)

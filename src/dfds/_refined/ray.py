@@ -11,9 +11,9 @@ import numpy as np
 from dfds._refined.survey import Survey, height
 from dfds._strategy import Array, Sample
 
-# Lengths as shares of the chord.
-_FINEST = 1e-3
-_EVEN_LOOKS = 4  # Gaps split before a profile with one dip is taken for a single valley.
+_FINEST = 1e-3  # The narrowest gap worth splitting, as a share of the chord.
+_OPTIMISM = 2.0  # A parabola through wide steps understates a narrow valley's depth.
+_LONGEST_PROFILE = 200
 
 
 def chord(u: Array, direction: Array) -> tuple[float, float]:
@@ -27,8 +27,15 @@ class Ray:
     """The profile of the objective on the line origin + t * direction."""
 
     def __init__(
-        self, survey: Survey, origin: Sample, direction: Array, walk: list[float], zooms: int, looks: int = 2
+        self,
+        survey: Survey,
+        origin: Sample,
+        direction: Array,
+        walk: list[float],
+        zooms: int,
+        looks: int,
     ) -> None:
+        """After the `walk`, up to `zooms` points follow; just `looks` if no second dip shows."""
         self.survey = survey
         self.origin = origin
         self.direction = direction
@@ -116,14 +123,14 @@ class Ray:
         for i in dips:
             if 0 < i < len(ts) - 1 and ts[i] != 0:
                 t, level = _vertex(ts[i - 1 : i + 2], hs[i - 1 : i + 2])
-                # A parabola through wide steps understates a narrow valley's depth.
                 promise = hs[i] - _OPTIMISM * (hs[i] - level)
-                if promise < min(lowest, -_WORTH * min(hs[i - 1], hs[i + 1])) and (
+                if promise < min(lowest, -0.01 * min(hs[i - 1], hs[i + 1])) and (
                     abs(t - ts[i]) > self.finest / 10
                 ):
                     lowest, bottom = promise, t
         if bottom is not None:
-            self.zooms += self.zooms == 0 and self.best is not self.origin and len(ts) < 200
+            if self.best is not self.origin and len(ts) < _LONGEST_PROFILE:
+                self.zooms = max(self.zooms, 1)  # A ray that gains is followed to the bottom.
             return bottom
         self.splits += 1
         if len(dips) == 1 and self.splits > self.looks:
@@ -144,10 +151,6 @@ class Ray:
             if width > self.finest and roots[i] / width < easiest:
                 easiest, choice = roots[i] / width, end
         return choice
-
-
-_OPTIMISM = 2.0
-_WORTH = 0.01
 
 
 def _dips(heights: list[float]) -> list[int]:

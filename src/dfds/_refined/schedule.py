@@ -1,21 +1,108 @@
-"""Shares the evaluations out among the parts, with no budget known in advance."""
+"""Shares the evaluations out among the parts, by what the objective has shown so far.
+
+Weights are relative to CMA-ES's usual 1. They were tuned on BBOB instances 1 to 5, and on other
+seeds of the remaining benchmarks than those reported.
+"""
 
 from __future__ import annotations
 
+import math
+
+from dfds._refined.parts import Part, Parts
+from dfds._strategy import Candidate
+
+_FINE = 3e-3  # Gains below this share of the iterate's depth only add digits.
+_REPAYMENT = 0.12  # The share of all evaluations that a part may take at high priority for ever.
+_LEADING = 5.0  # The factor for a run that holds the iterate.
+_SPENT = 0.2  # The weight of a polish that has overdrawn its allowance.
+
 
 class Schedule:
-    """Stride scheduling: each part is charged 1 / weight a turn, and the least charged is next."""
+    """Each part earns credit by its weight, and the one with the most takes the next turn."""
 
-    def __init__(self, names: list[str]) -> None:
-        self.credit = dict.fromkeys(names, 0.0)
+    def __init__(self, parts: Parts) -> None:
+        self.parts = parts
+        self.survey = parts.survey
+        self.order: list[Part] = [
+            parts.polish,
+            parts.rays,
+            parts.evolutions,
+            parts.populations,
+            parts.scouts,
+        ]
+        self.credit = [0.0] * len(self.order)
+        # Evaluations taken at high priority, less what has been repaid since.
+        self.polish_debt = self.sweep_debt = 0.0
+        self.sweeping = False
 
-    def order(self) -> list[str]:
-        return sorted(self.credit, key=self.credit.__getitem__, reverse=True)
+    def next_turn(self) -> tuple[Part, Candidate] | None:
+        self.parts.start_polish_if_due(self.sweeping)
+        weights = self._weights()
+        for index in sorted(range(len(weights)), key=self.credit.__getitem__, reverse=True):
+            part = self.order[index]
+            if weights[index] and (candidate := part.propose()) is not None:
+                self._charge(index, weights)
+                return part, candidate
+        return None
 
-    def charge(self, name: str, weights: dict[str, float]) -> None:
-        total = sum(weights.values())
-        credit = self.credit
-        credit[name] -= 1.0
-        for other, weight in weights.items():
-            # A part that has nothing to offer for a while must not save up turns.
-            credit[other] = max(-2.0, min(credit[other] + weight / total, 2.0))
+    def _charge(self, index: int, weights: list[float]) -> None:
+        part, total = self.order[index], sum(weights)
+        self.credit[index] -= 1.0
+        # A part that has nothing to offer for a while must not save up turns.
+        self.credit = [
+            max(-2.0, min(credit + weight / total, 2.0))
+            for credit, weight in zip(self.credit, weights, strict=True)
+        ]
+        polished = part is self.parts.polish and weights[index] > _SPENT
+        swept = part is self.parts.rays and self.sweeping
+        self.polish_debt = max(0.0, self.polish_debt + polished - _REPAYMENT)
+        self.sweep_debt = max(0.0, self.sweep_debt + swept - _REPAYMENT)
+
+    def _weights(self) -> list[float]:
+        survey, parts = self.survey, self.parts
+        mixed = len(survey.categorical) > 0
+        rugged = 1.0 if mixed else min(1.0, 3 * survey.ruggedness)
+        descent = parts.polish.descent
+        coarse = descent is not None and descent.recent_gain > _FINE * survey.depth
+
+        polish = 0.0 if descent is None else self._polish_weight(coarse, rugged, mixed)
+        rays = self._ray_weight(coarse, rugged)
+        evolutions = _LEADING if parts.evolutions.leading else parts.evolutions.standing(0.8, 0.3)
+        populations = (
+            _LEADING if parts.populations.leading else parts.populations.standing(0.4, 0.1)
+        )
+        populations *= 0.16 + 0.64 * rugged
+        # A descent is cheap in a smooth valley, and the only refiner that models constraints.
+        scouts = 0.05 + 1.2 * survey.smoothness**2 + 5.0 * survey.constrained + _MIXED * mixed
+
+        if survey.disabled:
+            scouts += 0.3 * ("rays" in survey.disabled)  # Restarts take the rays' usual share.
+            rays *= "rays" not in survey.disabled
+            evolutions *= "CMA-ES" not in survey.disabled
+            populations *= "differential evolution" not in survey.disabled
+            scouts *= "scouts" not in survey.disabled
+        return [polish, rays, evolutions, populations, scouts]
+
+    def _polish_weight(self, coarse: bool, rugged: float, mixed: bool) -> float:
+        """Depth first, but last digits can wait where there are other valleys to try."""
+        allowance = 100 + self.survey.cube.dimension * (100 - 75 * rugged)
+        if self.polish_debt > allowance:
+            return _SPENT
+        if coarse:
+            return _MIXED_POLISH if mixed else 150.0
+        return 2.0 + 40.0 * (1 - rugged) ** 2
+
+    def _ray_weight(self, coarse: bool, rugged: float) -> float:
+        """High until a whole sweep has failed, then cooling to a small share."""
+        rays, dimension = self.parts.rays, self.survey.cube.dimension
+        self.sweeping = rays.since_jump < dimension and self.sweep_debt < 120 * dimension
+        weight = 0.08 + 0.5 / (1 + math.pow(rays.idle / (60 * dimension), 2))
+        if not coarse and self.survey.rays_seen < 2:
+            return 100.0  # Learn early whether the objective is rugged.
+        if self.sweeping:
+            weight += 1.0 + 8.0 * rugged + 10.0 * rays.success**2
+        return weight
+
+
+_MIXED = 1.0
+_MIXED_POLISH = 8.0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import insort
 from collections import deque
 
 import numpy as np
@@ -14,7 +15,7 @@ _KEPT_VALLEYS = 30
 
 
 class Survey:
-    """The iterate, the minima found so far, and the valleys that rays saw in passing."""
+    """The iterate, the minima and valleys seen so far, and the character of the objective."""
 
     def __init__(self, cube: Cube, rng: np.random.Generator) -> None:
         self.cube = cube
@@ -23,20 +24,26 @@ class Survey:
         self.categorical = np.flatnonzero(cube.categorical)
         self.continuous = np.flatnonzero(cube.levels == 0)
         self.disabled: frozenset[str] = frozenset()
-        self.iterate: Sample | None = None
-        self.recent: deque[Sample] = deque(maxlen=_RECENT_SAMPLES)
-        self.minima: list[Sample] = []
-        self.valleys: list[Sample] = []
-        self.constrained = False
-        self.far_values: deque[float] = deque(maxlen=15)  # At points spread over the cube.
-        self.bottom: Sample | None = None  # The best minimum that is known to be smooth and exact.
-        self.ruggedness = 0.0  # The share of recent rays that crossed more than one valley.
-        self.rays_seen = 0
-        self.smoothness = 0.5
 
-    def record(self, sample: Sample) -> bool:
+        self.iterate: Sample | None = None  # The best point so far.
+        self.recent: deque[Sample] = deque(maxlen=_RECENT_SAMPLES)
+        self.minima: list[Sample] = []  # Where descents ended, best first.
+        self.valleys: list[Sample] = []  # Dips that rays crossed and no descent has tried.
+        self.bottom: Sample | None = None  # The last iterate known to be an exact local minimum.
+
+        self.far_values: deque[float] = deque(maxlen=15)  # At points spread over the cube.
+        self.typical_value = 0.0
+        self.constrained = False
+        self.rays_seen = 0
+        self.ruggedness = 0.0  # The share of recent rays that crossed more than one valley.
+        self.smoothness = 0.5  # The share of recent polishes that converged quickly.
+
+    def record(self, sample: Sample, far: bool) -> bool:
         """Note a result, and say whether it became the iterate."""
         self.recent.append(sample)
+        if far and sample.value < math.inf:
+            self.far_values.append(sample.value)
+            self.typical_value = sorted(self.far_values)[len(self.far_values) // 2]
         if sample.violation == math.inf:
             return False
         self.constrained |= sample.violation > 0
@@ -45,43 +52,52 @@ class Survey:
             return True
         return False
 
+    @property
     def depth(self) -> float:
         """How far the iterate lies below a typical point: the scale on which gains count."""
-        assert self.iterate is not None
-        values = sorted(self.far_values)
-        return values[len(values) // 2] - self.iterate.value if values else 0.0
+        return 0.0 if self.iterate is None else self.typical_value - self.iterate.value
+
+    def record_ray(self, rugged: bool) -> None:
+        self.rays_seen += 1
+        self.ruggedness += max(0.15, 1 / self.rays_seen) * (rugged - self.ruggedness)
 
     def add_minimum(self, sample: Sample) -> None:
-        if self.minimum_near(sample, 1e-3) is None:
+        if not self.knows_valley(sample, 1e-3):
             _keep_best(self.minima, sample)
 
     def add_valley(self, sample: Sample) -> None:
         _keep_best(self.valleys, sample)
 
-    def minimum_near(self, sample: Sample, distance: float) -> Sample | None:
-        """A known minimum that is no worse than the sample, and this close in every variable."""
-        for minimum in self.minima:
-            if minimum.rank > sample.rank:
-                break
-            if np.abs(minimum.u - sample.u).max() < distance:
-                return minimum
-        return None
+    def take_valley(self) -> Sample:
+        """The lowest valley; first those with categories that no descent has been tuned to."""
+        fresh = (i for i, valley in enumerate(self.valleys) if self.is_new_combination(valley))
+        return self.valleys.pop(next(fresh, 0))
+
+    def is_new_combination(self, sample: Sample) -> bool:
+        axes = self.categorical
+        return len(axes) > 0 and all((m.u[axes] != sample.u[axes]).any() for m in self.minima)
+
+    def knows_valley(self, sample: Sample, distance: float) -> bool:
+        """Whether a minimum no worse than the sample is this close to it in every variable."""
+        better = [minimum.u for minimum in self.minima if minimum.rank <= sample.rank]
+        return bool(better) and bool(np.abs(better - sample.u).max(axis=1).min() < distance)
 
     def random_point(self) -> Array:
-        """Uniform in the cube; in a region, uniform on a chord if a few draws all miss it."""
-        region = self.cube.region
+        """Uniform in the cube; in a region that a few draws all miss, on a random chord of it."""
+        region, dimension = self.cube.region, self.cube.dimension
+        u = self.rng.random(dimension)
+        if region is None:
+            return u
         for _ in range(20):
-            u = self.rng.random(self.cube.dimension)
-            if region is None or region.contains(u):
+            if region.contains(u):
                 return u
-        assert region is not None
+            u = self.rng.random(dimension)
         edge = region.pull_inside(region.anchor, u)
-        return region.anchor + self.rng.random() ** (1 / len(u)) * (edge - region.anchor)
+        return region.anchor + self.rng.random() ** (1 / dimension) * (edge - region.anchor)
 
 
 def _keep_best(samples: list[Sample], sample: Sample) -> None:
-    samples.append(sample)
-    samples.sort(key=lambda kept: kept.rank)
+    insort(samples, sample, key=lambda kept: kept.rank)
     del samples[_KEPT_VALLEYS:]
 
 

@@ -1,0 +1,59 @@
+"""The shape of a trust region. Models live in its coordinates z, where it is the unit ball."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dfds._strategy import Array
+
+_LARGEST_RATIO = math.log(100)  # Of one curvature to their mean, as far as one stretch believes.
+
+
+class Ellipsoid:
+    """A move in the cube is shape @ z. The last model's Hessian is kept in step with the shape."""
+
+    def __init__(self, count: int, radius: float) -> None:
+        self.shape = np.eye(count) * radius
+        self.inverse = np.eye(count) / radius
+        self.hessian = np.zeros((count, count))
+        self.radius = radius  # The furthest that it reaches along any variable.
+        self.scale = 1.0  # The product of all rescalings.
+
+    @property
+    def extents(self) -> Array:
+        """How far it reaches along each variable."""
+        return np.sqrt((self.shape * self.shape).sum(axis=1))
+
+    @property
+    def elongation(self) -> float:
+        """The ratio of its longest axis to its shortest."""
+        return float(np.linalg.cond(self.shape))
+
+    def rescale(self, factor: float) -> None:
+        self.shape = self.shape * factor
+        self.inverse = self.inverse / factor
+        self.hessian = self.hessian * factor**2
+        self.radius *= factor
+        self.scale *= factor
+
+    def stretch(self, curvatures: Array, axes: Array, rate: float) -> None:
+        """Lengthen it a little along flat axes, at the same volume, so that it fits the valley."""
+        sizes, count = np.abs(curvatures), len(curvatures)
+        logs = np.log(sizes + (1e-12 * sizes.max() + 1e-100))
+        logs = np.minimum(np.maximum(logs - logs.sum() / count, -_LARGEST_RATIO), _LARGEST_RATIO)
+        factors = np.exp((logs.sum() / count - logs) * rate)
+        change = (axes * factors) @ axes.T
+        self.shape = self.shape @ change
+        self.inverse = (axes / factors) @ axes.T @ self.inverse
+        self.hessian = change @ self.hessian @ change
+        self.radius = float(self.extents.max())
+
+    def restrict(self, keep: NDArray[np.bool_]) -> None:
+        """Become the slice in which only some of the variables move."""
+        basis, self.inverse = np.linalg.qr(self.inverse[:, keep])
+        self.shape = np.linalg.pinv(self.inverse).astype(float)
+        self.hessian = basis.T @ self.hessian @ basis
+        self.radius = float(self.extents.max())

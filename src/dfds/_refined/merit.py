@@ -1,0 +1,41 @@
+"""How a descent weighs value against violation, so that it may cut the corners of constraints."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dfds._strategy import Array, Sample
+
+
+class Merit:
+    """The value plus a price on each violated constraint."""
+
+    def __init__(self, start: Sample) -> None:
+        self.count = 0 if start.constraints is None else len(start.constraints)
+        self.prices = np.zeros(self.count)
+
+    def __call__(self, sample: Sample) -> float:
+        if not self.knows(sample):
+            return np.inf
+        return sample.value + self.penalty(self.constraints(sample)) if self.count else sample.value
+
+    def knows(self, sample: Sample) -> bool:
+        """Whether the sample has a value, and the constraints that the start had."""
+        if sample.value == np.inf:
+            return False
+        if not self.count:
+            return sample.violation == 0
+        constraints = self.constraints(sample)
+        return len(constraints) == self.count and bool(np.isfinite(constraints).all())
+
+    def constraints(self, sample: Sample) -> Array:
+        if sample.constraints is None or not self.count:
+            return np.zeros(0)
+        return sample.constraints
+
+    def penalty(self, constraints: Array) -> float:
+        return float(self.prices @ np.maximum(constraints, 0.0))
+
+    def reprice(self, multipliers: Array) -> None:
+        """Powell's rule: a price stays above its multiplier, and falls slowly."""
+        self.prices = np.maximum(1.5 * multipliers, (self.prices + 1.5 * multipliers) / 2)

@@ -1,0 +1,70 @@
+"""The parts that compete for evaluations, and how one takes over what another found."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+from dfds._refined.polish import Polish
+from dfds._refined.rays import GuidedRays, Tally
+from dfds._refined.runs import Evolutions, Populations, Runs
+from dfds._refined.scouts import Scouts
+from dfds._refined.survey import Survey
+from dfds._strategy import Candidate, Sample
+
+_CLOSING_RADIUS = 0.1  # A run this narrow is closing in on its valley, and needs no help yet.
+_MILESTONE = 0.01  # On a smooth objective, a descent may cut it short at each such shrinkage.
+
+
+class Part(Protocol):
+    def propose(self) -> Candidate | None:
+        """None if the part has nothing to offer until more results are in."""
+
+    def update(self, candidate: Candidate, sample: Sample | None) -> None:
+        """The sample is None if the result will not come."""
+
+
+class Parts:
+    def __init__(self, survey: Survey, tally: Tally) -> None:
+        self.survey = survey
+        self.polish = Polish(survey)
+        self.rays = GuidedRays(survey, tally)
+        self.evolutions = Evolutions(survey)
+        self.populations = Populations(survey)
+        self.scouts = Scouts(survey)
+        self.finder: Part | None = None  # Of the iterate.
+        self.found_in_sweep = 0
+
+    def share(self, sample: Sample, source: Part | None, moved: bool) -> None:
+        """Let the polish use a result of another part, and follow the iterate if it has moved."""
+        descent = self.polish.descent
+        if descent is not None and source is not self.polish:
+            near = descent.observe(sample)
+            if moved and not near:
+                self.polish.descent = None
+        if not moved:
+            return
+        if self.finder is not source:
+            self.finder, self.found_in_sweep = source, self.rays.sweeps
+        if isinstance(source, Runs):
+            source.led = True
+        elif self.scouts.descent is not None and self.scouts.descent.best is sample:
+            self.polish.descent, self.scouts.descent = self.scouts.descent, None
+
+    def start_polish_if_due(self, sweeping: bool) -> None:
+        """A new iterate is polished, unless its finder is about to improve on it anyway."""
+        iterate, run = self.survey.iterate, self.evolutions.run
+        if iterate is None or not self.polish.due:
+            return
+        if run and self.evolutions.led and run.radius < _CLOSING_RADIUS and run.surrounds(iterate):
+            smooth = self.survey.smoothness > 0.3
+            if run.done or (smooth and run.radius < _MILESTONE * run.polished_at):
+                run.polished_at = run.radius
+                self.polish.start(max(run.radius, 1e-9))
+        elif self.populations.run and self.populations.leading:
+            if self.populations.run.done or self.populations.run.radius > 2 * _CLOSING_RADIUS:
+                self.polish.start()
+        elif self.finder is self.rays and self.polish.runs:
+            if self.rays.sweeps > self.found_in_sweep or not sweeping:
+                self.polish.start()
+        else:
+            self.polish.start()

@@ -1,0 +1,47 @@
+"""Finishes the valley of the iterate, whichever part found it."""
+
+from __future__ import annotations
+
+from dfds._refined.descent import Descent
+from dfds._refined.survey import Survey
+from dfds._strategy import Candidate, Sample
+
+_FIRST_RADIUS = 0.28  # Wide, so that the first model sees the trend and not the ripples.
+_LATER_RADIUS = 0.02
+
+
+class Polish:
+    def __init__(self, survey: Survey) -> None:
+        self.survey = survey
+        self.descent: Descent | None = None
+        self.finished: Sample | None = None
+        self.runs = 0
+
+    @property
+    def due(self) -> bool:
+        return self.descent is None and self.finished is not self.survey.iterate
+
+    def start(self, radius: float | None = None) -> None:
+        survey, iterate = self.survey, self.survey.iterate
+        assert iterate is not None
+        if radius is None:
+            first = not self.runs or survey.is_new_combination(iterate)
+            radius = _FIRST_RADIUS if first else _LATER_RADIUS
+        self.runs += 1
+        self.descent = Descent(survey, iterate, radius)
+
+    def propose(self) -> Candidate | None:
+        descent = self.descent
+        if descent is None:
+            return None
+        candidate = descent.propose()
+        if descent.done:
+            self.descent, self.finished = None, descent.best
+            self.survey.add_minimum(descent.best)
+            self.survey.smoothness += 0.5 * (descent.was_easy - self.survey.smoothness)
+            if descent.converged:
+                self.survey.bottom = descent.best
+        return candidate
+
+    def update(self, candidate: Candidate, sample: Sample | None) -> None:
+        candidate.ticket.descent.update(candidate, sample)

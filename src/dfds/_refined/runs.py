@@ -1,0 +1,79 @@
+"""One run after another of the two refiners that start wide, and how well they have done."""
+
+from __future__ import annotations
+
+import math
+
+from dfds._refined.evolution import Evolution
+from dfds._refined.population import Population
+from dfds._refined.survey import Survey
+from dfds._strategy import Candidate, Phase, Sample
+
+_SIGMA = 0.2
+# Descents take the easy valleys, so CMA-ES starts with larger generations than its default.
+_FIRST_SIZE = 2.6
+_DOUBLINGS = 6
+
+
+class Runs:
+    def __init__(self, survey: Survey) -> None:
+        self.survey = survey
+        self.run: Evolution | Population | None = None
+        self.runs = 0
+        self.led = False  # Whether the current run has ever found a new iterate.
+        self.failures = 0  # Runs in a row that never did.
+
+    @property
+    def leading(self) -> bool:
+        return self.run is not None and self.run.best is self.survey.iterate
+
+    def standing(self, decay: float, least: float) -> float:
+        """A weight that falls with each failed run."""
+        return max(least, decay**self.failures)
+
+    def _count_run(self) -> None:
+        if self.runs:
+            self.failures = 0 if self.led else self.failures + 1
+        self.runs += 1
+        self.led = False
+
+
+class Evolutions(Runs):
+    """CMA-ES with ever larger generations: around the iterate, or elsewhere after a failure."""
+
+    run: Evolution | None
+
+    def propose(self) -> Candidate | None:
+        survey = self.survey
+        if self.run is None or self.run.done:
+            if not len(survey.ordered) or survey.iterate is None:
+                return None
+            usual = 4 + 3 * math.log(len(survey.ordered))
+            size = int(usual * _FIRST_SIZE * 2 ** (self.runs % _DOUBLINGS))
+            self._count_run()
+            start = survey.random_point() if self.failures % 2 else survey.iterate.u
+            self.run = Evolution(survey, start, _SIGMA, size)
+        offer = self.run.propose()
+        return offer and Candidate(offer[0], Phase.REFINEMENT, (self.run, offer[1]))
+
+    def update(self, candidate: Candidate, sample: Sample | None) -> None:
+        run, index = candidate.ticket
+        run.update(index, sample)
+
+
+class Populations(Runs):
+    """Differential evolution from scratch, to find regions that the iterate does not lead to."""
+
+    run: Population | None
+
+    def propose(self) -> Candidate:
+        if self.run is None or self.run.done:
+            usual = min(12 + self.survey.cube.dimension, 60)
+            self.run = Population(self.survey, int(usual * 1.5 ** (self.runs % 4)))
+            self._count_run()
+        phase = Phase.START if self.run.is_founding else Phase.REFINEMENT
+        return Candidate(self.run.propose(), phase, self.run)
+
+    def update(self, candidate: Candidate, sample: Sample | None) -> None:
+        if sample is not None:
+            candidate.ticket.update(sample)
