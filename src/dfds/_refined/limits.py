@@ -67,11 +67,21 @@ def _inner_point(region: CubeRegion, u: Array, free: Indices) -> Array:
     """A point well inside, with the other variables as in u, from which u can be seen."""
     inner = u.copy()
     inner[free] = region.anchor[free]
-    for _ in range(20):
-        if all(region.contains(inner + share * (u - inner)) for share in (0, 0.4, 0.8, 0.99)):
+    if _sees(region, inner, u):
+        return inner
+    # The region is not convex. The axes that stay inside say which way is inwards from here.
+    axes = np.eye(len(u))[free]
+    for reach in (0.03, 3e-3, 3e-4):
+        moves = [move for move in (*axes, *-axes) if region.contains((u + reach * move).clip(0, 1))]
+        inward = np.sum(moves, axis=0)
+        inner = (u + reach * inward / max(1.0, float(np.linalg.norm(inward)))).clip(0.0, 1.0)
+        if _sees(region, inner, u):
             return inner
-        inner = (inner + u) / 2
     return u
+
+
+def _sees(region: CubeRegion, inner: Array, u: Array) -> bool:
+    return all(region.contains(inner + share * (u - inner)) for share in (0, 0.4, 0.8, 0.95, 0.999))
 
 
 def _cut(

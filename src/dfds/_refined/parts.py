@@ -39,7 +39,7 @@ class Parts:
         descent = self.polish.descent
         if descent is not None and source is not self.polish:
             near = descent.observe(sample)
-            if moved and not near:
+            if moved and not near and descent.refiner is descent.model:
                 self.polish.descent = None
         if not moved:
             return
@@ -53,6 +53,10 @@ class Parts:
     def start_polish_if_due(self, sweeping: bool) -> None:
         """A new iterate is polished, unless its finder is about to improve on it anyway."""
         iterate, run = self.survey.iterate, self.evolutions.run
+        descent = self.polish.descent
+        # Quasi-Newton steps have too much learned to give up for a small gain elsewhere.
+        if descent is not None and descent.best is not iterate and descent.is_hopeless():
+            self.polish.descent = None
         if iterate is None or not self.polish.due:
             return
         if run and self.evolutions.led and run.radius < _CLOSING_RADIUS and run.surrounds(iterate):
