@@ -59,6 +59,10 @@ class Descent:
         return self.converged and self.evaluations < 2.5 * self.model_budget
 
     @property
+    def in_long_valley(self) -> bool:
+        return self.model is not None and self.model.region.elongation >= _ELONGATED
+
+    @property
     def recent_gain(self) -> float:
         """Over the last few evaluations for each variable; infinite before there are that many."""
         if self.refiner is None or len(self.trail) < self.window:
@@ -125,7 +129,7 @@ class Descent:
         model, refiner, self.refiner = self.model, self.refiner, None
         if isinstance(refiner, QuasiNewton):
             self.converged = refiner.converged
-            rough = not refiner.converged and refiner.iterations < 2
+            rough = not refiner.converged and refiner.gains < 2
             if rough and model is not None and not model.done:
                 self.refiner = model
         elif model is not None and not self.differences_tried:
@@ -138,7 +142,7 @@ class Descent:
                     model.region.radius,
                     model.unit,
                     model.positive_hessian(self.survey.continuous),
-                    softness=_SOFTNESS if model.region.elongation >= _ELONGATED else 0.5,
+                    softness=_SOFTNESS if self.in_long_valley else 0.5,
                 )
             elif not model.done:
                 self.refiner = model

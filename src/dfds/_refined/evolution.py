@@ -31,6 +31,7 @@ class Evolution:
         self.best: Sample | None = None
         self.done = False
         self.polished_at = 1.0  # The radius when its best point last went to a descent.
+        self.may_follow = False
         self._start_generation()
 
     @property
@@ -131,7 +132,13 @@ class Evolution:
         if gap == math.inf:  # It has yet to find a feasible point.
             return spread < 1e-3 * leader.violation
         flat = spread <= 1e-14 * abs(min(recent))
-        return flat or (self.radius < _SETTLED and _HOPE * spread < gap)
+        outdone = self.radius < _SETTLED and _HOPE * spread < gap
+        if outdone and self.may_follow and bottom is not iterate:
+            # A descent from this run got ahead and stalled. The shape learned here may take it on.
+            self.normal.mean, self.may_follow = _unfold(iterate.u[self.survey.ordered]), False
+            self.leaders.clear()
+            return False
+        return flat or outdone
 
 
 def _fold(x: Array) -> Array:

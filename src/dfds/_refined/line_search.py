@@ -22,6 +22,7 @@ class LineSearch:
         self.results: list[tuple[float, float]] = []  # This round's merits and lengths.
         self.best: Sample | None = None
         self.best_length, self.best_merit = 0.0, start
+        self.near_miss: Sample | None = None  # A trial that is close, but not within rounding.
         self.finished = False
 
     def next_length(self) -> float | None:
@@ -32,6 +33,8 @@ class LineSearch:
 
     def record(self, length: float, merit: float, sample: Sample | None) -> None:
         self.results.append((merit, length))
+        if merit < math.inf and self.rounds < 4:
+            self.near_miss = sample
         if merit < self.best_merit:
             self.best, self.best_length, self.best_merit = sample, length, merit
         if len(self.results) == self.sent:

@@ -6,7 +6,7 @@ from dfds._refined.descent import Descent
 from dfds._refined.survey import Survey
 from dfds._strategy import Candidate, Sample
 
-_FIRST_RADIUS = 0.28  # Wide, so that the first model sees the trend and not the ripples.
+_FIRST_RADIUS = 0.25  # Wide, so that the first model sees the trend and not the ripples.
 _LATER_RADIUS = 0.02
 
 

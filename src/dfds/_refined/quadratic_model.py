@@ -10,10 +10,10 @@ from scipy.linalg.lapack import dposv, dpotrf, dsyevd, dtrtrs
 from dfds._strategy import Array
 
 # Prior variances, relative to that of one entry of the change in the Hessian.
-_ISOTROPIC = 1.0  # All curvatures change together.
+_ISOTROPIC = 3.0  # All curvatures change together.
 _SEPARATE = 2.0  # The curvature along one variable changes: they often differ just in scale.
-_CUBIC = 0.1  # Third-order terms, fitted so that they do not bend the quadratic.
-_REMAINDER = 1e-3  # What no polynomial explains, growing with the distance cubed.
+_CUBIC = 5e-3  # Third-order terms, fitted so that they do not bend the quadratic.
+_REMAINDER = 5e-4  # What no polynomial explains, growing with the distance cubed.
 
 
 @dataclass(slots=True)

@@ -18,6 +18,7 @@ from dfds._refined.survey import Survey
 from dfds._strategy import Array, Sample
 
 _EPSILON = float(np.finfo(float).eps)
+_SIDESTEPS = 2
 
 
 class QuasiNewton:
@@ -41,7 +42,7 @@ class QuasiNewton:
         self.hessian = np.eye(len(self.free)) / radius**2 if hessian is None else hessian
         self.done = not self.merit.knows(center)
         self.converged = False
-        self.iterations = self.flat_probes = 0
+        self.gains = self.sidesteps = self.flat_probes = 0
         self.last: tuple[Array, Array, Array] | None = None  # Point, Jacobian and multipliers.
         self.move = np.zeros(len(self.free))
         self.length = 1.0  # Of the move, in the metric.
@@ -83,7 +84,7 @@ class QuasiNewton:
 
     def _looks_rough(self, index: int) -> bool:
         """Noise makes a first probe rise far more than the model allows; steps, not at all."""
-        if self.iterations or self.guessed or self.merit.count:
+        if self.last or self.guessed or self.merit.count:
             return False
         move, rise = self.differences.moves[index], self.differences.rises[index, 0] / self.unit
         self.flat_probes += not rise
@@ -142,11 +143,17 @@ class QuasiNewton:
         line.record(length, merit, sample)
         if not line.finished:
             return
-        if line.best is None:
+        if line.best is not None:
+            self.center = line.best
+            self.length *= line.best_length
+            self.gains += 1
+        elif self.gains and -line.slope < 1e-11 * abs(line.start):
+            self.done = self.converged = True
+        elif line.near_miss is not None and self.sidesteps < _SIDESTEPS:
+            # On a crease the gradient misleads. A step off it teaches BFGS where the crease runs.
+            self.center, self.length = line.near_miss, 1e-3 * self.length
+            self.sidesteps += 1
+        else:
             self.done = True
-            self.converged = self.iterations > 0 and -line.slope < 1e-11 * abs(line.start)
-            return
-        self.center, self.line = line.best, None
-        self.length *= line.best_length
-        self.iterations += 1
+        self.line = None
         self.differences = self._plan_differences()

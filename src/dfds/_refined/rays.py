@@ -127,6 +127,7 @@ class GuidedRays(Rays):
         # A jump is a move to a better valley: the rays and evaluations since one, and their rate.
         self.since_jump = self.idle = 0
         self.success = 0.5
+        self.long_jumps = 0
 
     def _cast(self, origin: Sample) -> Ray:
         while self.others_due > 0:
@@ -150,10 +151,15 @@ class GuidedRays(Rays):
             shuffle = survey.rng.permutation
             self.axes = [*shuffle(survey.ordered).tolist(), *shuffle(survey.categorical).tolist()]
             self.sweeps += 1
-        if len(self.axes) == 1 and self.since_jump >= 0.8 * survey.cube.dimension:
+        if len(self.axes) == 1 and self.since_jump >= self._axis_patience():
             count = len(survey.ordered)
             self.others_due = min(_OTHER_RAYS * count, 2 * count * (count - 1))
         return self.axes.pop()
+
+    def _axis_patience(self) -> float:
+        """How many rays must fail before the axes rest: more where they have done well."""
+        dimension = self.survey.cube.dimension
+        return 0.8 * dimension + min(self.long_jumps, dimension)
 
     def _other_direction(self) -> Array | None:
         if self.others_due % _LEARNED_PERIOD == 0:
@@ -170,6 +176,7 @@ class GuidedRays(Rays):
                     self.survey.add_valley(option)
         else:
             jumped = ray.crossed_ridge()
+        self.long_jumps += jumped and abs(ray.best.u - ray.origin.u).max() > 0.05
         self.since_jump = 0 if jumped else self.since_jump + 1
         self.idle = 0 if jumped else self.idle + len(ray.positions)
         self.success += 0.25 * (jumped - self.success)

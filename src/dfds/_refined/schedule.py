@@ -6,15 +6,13 @@ seeds of the remaining benchmarks than those reported.
 
 from __future__ import annotations
 
-import math
-
 from dfds._refined.parts import Part, Parts
 from dfds._strategy import Candidate
 
 _FINE = 3e-3  # Gains below this share of the iterate's depth only add digits.
 _REPAYMENT = 0.12  # The share of all evaluations that a part may take at high priority for ever.
 _LEADING = 5.0  # The factor for a run that holds the iterate.
-_SPENT = 0.2  # The weight of a polish that has overdrawn its allowance.
+_SPENT = 0.05  # The weight of a polish that has overdrawn its allowance.
 
 
 class Schedule:
@@ -96,8 +94,10 @@ class Schedule:
         """High until a whole sweep has failed, then cooling to a small share."""
         rays, dimension = self.parts.rays, self.survey.cube.dimension
         self.sweeping = rays.since_jump < dimension and self.sweep_debt < 120 * dimension
-        weight = 0.08 + 0.5 / (1 + math.pow(rays.idle / (60 * dimension), 2))
-        if not coarse and self.survey.rays_seen < 2:
+        patience = 60 * dimension + 100 * min(rays.long_jumps, dimension)
+        weight = 0.08 + 0.5 / (1 + (rays.idle / patience) ** 2)
+        descent = self.parts.polish.descent
+        if not (coarse or self.survey.rays_seen or (descent and descent.in_long_valley)):
             return 100.0  # Learn early whether the objective is rugged.
         if self.sweeping:
             weight += 1.0 + 8.0 * rugged + 10.0 * rays.success**2

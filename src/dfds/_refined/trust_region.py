@@ -20,15 +20,15 @@ from dfds._strategy import Array, Sample
 
 # Precisions of the model's gradient.
 _SURE = 3.0  # Above this, a failed step is the radius's fault and not the points'.
-_UNSURE = 0.15  # Below this, even a successful step is followed by a probe.
+_UNSURE = 0.4  # Below this, even a successful step is followed by a probe.
 
 # Factors on the radius. It falls slowly, since a wide model sees through ripples and noise.
-_SHRINK = 0.87
+_SHRINK = 0.92
 _SURE_SHRINK = 0.65
 _KEEP = 0.85
-_GROW = 1.8
+_GROW = 2.2
 
-_STRETCH = 0.35  # How fast the region takes the valley's shape.
+_STRETCH = 0.45  # How fast the region takes the valley's shape.
 _MOST_NOISE = 0.05  # The variance granted to each value, until good predictions earn less.
 _REACH = 5.0  # In radii: points of other parts that are nearer than this join the model.
 _VARIATIONS = (0.4, 2.0)  # Multiples of a step for idle workers to try.
@@ -162,12 +162,12 @@ class TrustRegion:
         ratio = (step.merit - self.merit(sample)) / step.gain
         if not ratio > 0.1:
             self.needed_precision = _SURE
-            self.noise = min(_MOST_NOISE, 1.5 * self.noise)
+            self.noise = min(_MOST_NOISE, 2 * self.noise)
             haste = 0.5 if self.center is self.near_bottom else 1.0
             return min(_SHRINK, 0.3 + 3 * step.length) * haste
         self.needed_precision = _UNSURE
         if abs(ratio - 1) < 0.4:
-            self.noise = max(1e-8, 0.3 * self.noise)
+            self.noise = max(1e-8, 0.1 * self.noise)
         wanted = step.length * (_GROW if ratio > 0.7 else 1.0)
         return min(max(wanted, min(_KEEP, 0.3 + step.length)), _GROW)
 
