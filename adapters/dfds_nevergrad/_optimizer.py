@@ -64,6 +64,11 @@ class DFDS(Optimizer):
             "max_directions": max_directions,
         }
         dfds.check_options(**self._options, **unknown)
+        if not isinstance(parametrization, ng.p.Parameter | int | np.int_):
+            raise TypeError(
+                f"parametrization={parametrization!r} must be a Nevergrad parameter or a "
+                "dimension. For a box, give ng.p.Array(shape=..., lower=..., upper=...)."
+            )
         if budget is not None:
             _check_count("budget", budget)
         _check_count("num_workers", num_workers)

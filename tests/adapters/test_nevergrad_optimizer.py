@@ -316,6 +316,11 @@ def test_a_refused_tell_can_be_made_again(result, error, message):
     assert optimizer.recommend() is candidate
 
 
+def test_bounds_in_place_of_a_parametrization():
+    with pytest.raises(TypeError, match=r"\[\(0, 1\)\].*ng.p.Array"):
+        DFDS([(0, 1)])
+
+
 def test_several_objectives_are_refused_before_any_evaluation():
     optimizer = DFDS(box())
     with pytest.raises(ValueError, match="single objective"):
