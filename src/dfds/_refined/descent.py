@@ -6,16 +6,19 @@ import math
 from collections import deque
 from typing import Any, NamedTuple
 
+import numpy as np
+from scipy.linalg.lapack import dsyevd
+
 from dfds._refined.quasi_newton import QuasiNewton
 from dfds._refined.survey import Survey, height
 from dfds._refined.trust_region import TrustRegion
 from dfds._strategy import Candidate, Phase, Sample
 
 _LARGEST_MODEL = 40  # Above this many variables, fitting a quadratic costs too much time.
-# Ratios of the trust region's axes. Quasi-Newton steps are the better refiner in a long valley,
-# and in a needle of many dimensions they are better from the start.
+# Quasi-Newton steps are the better refiner in a long valley, by the ratio of the trust region's
+# axes. With many variables they are better from the start if a few directions are stiff.
 _ELONGATED = 8.0
-_NEEDLE = 30.0
+_STIFF = 14.0
 # BFGS corrects a curvature that is too low in one step, and one that is too high only slowly.
 _SOFTNESS = 1e-4
 _HOPE = 4.0  # A descent goes on if this many times its recent gain would reach the iterate.
@@ -37,7 +40,7 @@ class Descent:
         self.evaluations = 0
         self.converged = False
         self.model_budget = 100 + 11 * count
-        self.review_at = 5 * (count + 2) if count > 7 else self.model_budget
+        self.review_at = 3 * (count + 2) if count > 7 else self.model_budget
         self.differences_tried = False
         self.window = int(2.5 * (count + 2))
         self.trail: deque[Sample] = deque([start], maxlen=self.window)  # The recent centres.
@@ -115,13 +118,12 @@ class Descent:
         """The model goes on past its budget while it gains and the valley is round."""
         assert self.model is not None
         self.review_at += self.window // 2
-        elongation = 1.0 if self.differences_tried else self.model.region.elongation
         if self.evaluations < self.model_budget:
-            goes_on = elongation < _NEEDLE
+            goes_on = self.differences_tried or self.model.region.stiffness < _STIFF
         else:
             gaining = self.trail[0] is not self.trail[-1]
             in_time = self.evaluations < 3 * self.model_budget
-            goes_on = gaining and in_time and elongation < _ELONGATED
+            goes_on = gaining and in_time and (self.differences_tried or not self.in_long_valley)
         if not goes_on:
             self._hand_over()
 
@@ -136,13 +138,16 @@ class Descent:
             self.differences_tried = True
             self.review_at = max(self.evaluations, self.model_budget) + self.model_budget // 2
             if self._can_differentiate() and model.unit > 0:
-                self.refiner = QuasiNewton(
-                    self.survey,
-                    model.center,
-                    model.region.radius,
-                    model.unit,
-                    model.positive_hessian(self.survey.continuous),
-                    softness=_SOFTNESS if self.in_long_valley else 0.5,
-                )
+                self.refiner = self._quasi_newton_after(model)
             elif not model.done:
                 self.refiner = model
+
+    def _quasi_newton_after(self, model: TrustRegion) -> QuasiNewton:
+        hessian = model.positive_hessian(self.survey.continuous)
+        stiff = model.region.stiffness >= _STIFF
+        if stiff and self.evaluations < self.model_budget:
+            # So young a model knows only the stiffest directions, and would blur the others.
+            hessian = np.eye(len(hessian)) * np.median(dsyevd(hessian, compute_v=0)[0])
+        softness = _SOFTNESS if stiff or self.in_long_valley else 0.5
+        radius = model.region.radius
+        return QuasiNewton(self.survey, model.center, radius, model.unit, hessian, softness)

@@ -9,27 +9,34 @@ from dfds._refined.limits import Indices, place
 from dfds._refined.merit import Merit
 from dfds._strategy import Array, Cube, Sample
 
-_LONGEST = 1e-6  # A probe's length in the cube.
-
 
 class Differences:
     """A probe for each free variable. All can be out at once."""
 
     def __init__(
-        self, cube: Cube, center: Sample, free: Indices, merit: Merit, hessian: Array, size: float
+        self,
+        cube: Cube,
+        center: Sample,
+        free: Indices,
+        merit: Merit,
+        hessian: Array,
+        size: float,
+        longest: float,
     ) -> None:
-        """`size` is the wanted length of a probe in the metric of the Hessian."""
+        """`size` is the wanted length of a probe in the metric of the Hessian; `longest` its
+        limit in the cube.
+        """
         self.cube, self.center, self.free, self.merit = cube, center, free, merit
         here, count = center.u[free], len(free)
         # A variable at a bound is probed alone, so that every probe has a side that is in bounds.
-        inner = (here > _LONGEST) & (here < 1 - _LONGEST)
+        inner = (here > longest) & (here < 1 - longest)
         axes = np.diag(1 / np.sqrt(hessian.diagonal()))
         if inner.any():
             axes[np.ix_(inner, inner)] = conjugate_axes(hessian[np.ix_(inner, inner)])
         lengths = np.linalg.norm(axes, axis=0)
         # Constraints round more coarsely than the metric, which is the objective's, can know.
-        shortest = 1e-8 if merit.count or cube.region is not None else 1e-13
-        self.moves = (axes * ((size * lengths).clip(shortest, _LONGEST) / lengths)).T.copy()
+        shortest = longest if merit.count or cube.region is not None else 1e-13
+        self.moves = (axes * ((size * lengths).clip(shortest, longest) / lengths)).T.copy()
         self.rises = np.zeros((count, 1 + merit.count))
         self.unsent = list(range(count))
         self.missing = count

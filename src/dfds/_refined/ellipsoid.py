@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg.lapack import dsyevd
 
 from dfds._strategy import Array
 
@@ -31,6 +32,12 @@ class Ellipsoid:
     def elongation(self) -> float:
         """The ratio of its longest axis to its shortest."""
         return float(np.linalg.cond(self.shape))
+
+    @property
+    def stiffness(self) -> float:
+        """The ratio of the model's largest curvature in the cube to its median one."""
+        sizes = np.abs(dsyevd(self.inverse.T @ self.hessian @ self.inverse, compute_v=0)[0])
+        return float(sizes.max() / (np.median(sizes) + 1e-300))
 
     def rescale(self, factor: float) -> None:
         self.shape = self.shape * factor

@@ -31,7 +31,7 @@ class Evolution:
         self.best: Sample | None = None
         self.done = False
         self.polished_at = 1.0  # The radius when its best point last went to a descent.
-        self.may_follow = False
+        self.followed = False
         self._start_generation()
 
     @property
@@ -133,9 +133,10 @@ class Evolution:
             return spread < 1e-3 * leader.violation
         flat = spread <= 1e-14 * abs(min(recent))
         outdone = self.radius < _SETTLED and _HOPE * spread < gap
-        if outdone and self.may_follow and bottom is not iterate:
-            # A descent from this run got ahead and stalled. The shape learned here may take it on.
-            self.normal.mean, self.may_follow = _unfold(iterate.u[self.survey.ordered]), False
+        may_follow = self.polished_at < 1 or self.survey.ruggedness < 0.1
+        if outdone and may_follow and not self.followed and bottom is not iterate:
+            # A descent got ahead and stalled. The shape learned here may take it on.
+            self.normal.mean, self.followed = _unfold(iterate.u[self.survey.ordered]), True
             self.leaders.clear()
             return False
         return flat or outdone

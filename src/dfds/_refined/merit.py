@@ -23,10 +23,12 @@ class Merit:
         """Whether the sample has a value, and the constraints that the start had."""
         if sample.value == np.inf:
             return False
-        if not self.count:
-            return sample.violation == 0
+        return self.covers(sample) if self.count else sample.violation == 0
+
+    def covers(self, sample: Sample) -> bool:
+        """Whether the sample has the constraints that the start had, with or without a value."""
         constraints = self.constraints(sample)
-        return len(constraints) == self.count and bool(np.isfinite(constraints).all())
+        return len(constraints) == self.count > 0 and bool(np.isfinite(constraints).all())
 
     def constraints(self, sample: Sample) -> Array:
         if sample.constraints is None or not self.count:

@@ -62,7 +62,7 @@ class Parts:
         if run and self.evolutions.led and run.radius < _CLOSING_RADIUS and run.surrounds(iterate):
             smooth = self.survey.smoothness > 0.3
             if run.done or (smooth and run.radius < _MILESTONE * run.polished_at):
-                run.polished_at, run.may_follow = run.radius, True
+                run.polished_at = run.radius
                 self.polish.start(max(run.radius, 1e-9))
         elif self.populations.run and self.populations.leading:
             if self.populations.run.done or self.populations.run.radius > 2 * _CLOSING_RADIUS:

@@ -12,7 +12,7 @@ from dfds._strategy import Array
 # Prior variances, relative to that of one entry of the change in the Hessian.
 _ISOTROPIC = 3.0  # All curvatures change together.
 _SEPARATE = 2.0  # The curvature along one variable changes: they often differ just in scale.
-_CUBIC = 5e-3  # Third-order terms, fitted so that they do not bend the quadratic.
+_CUBIC = 2.0  # Times the noise: third-order terms, fitted so that they bend no quadratic.
 _REMAINDER = 5e-4  # What no polynomial explains, growing with the distance cubed.
 
 
@@ -48,7 +48,7 @@ def fit(
     features[:, :dimension] = separate * _SEPARATE**0.5
     features[:, dimension] = squares * _ISOTROPIC**0.5
     features[:, -1] = noise**0.5
-    kernel = _CUBIC * products
+    kernel = (_CUBIC * noise) * products
     kernel += 1
     kernel *= products
     kernel *= products

@@ -18,7 +18,7 @@ from dfds._refined.survey import Survey
 from dfds._strategy import Array, Sample
 
 _EPSILON = float(np.finfo(float).eps)
-_SIDESTEPS = 2
+_SIDESTEPS = 2  # Moves to a worse point that one descent may make.
 
 
 class QuasiNewton:
@@ -35,6 +35,7 @@ class QuasiNewton:
     ) -> None:
         """Values and the `hessian` are in the given unit. `softness` scales it for the steps."""
         self.cube, self.free = survey.cube, survey.continuous
+        self.depth = survey.depth
         self.center = center
         self.merit = Merit(center)
         self.radius, self.unit, self.softness = radius, unit, softness
@@ -42,10 +43,11 @@ class QuasiNewton:
         self.hessian = np.eye(len(self.free)) / radius**2 if hessian is None else hessian
         self.done = not self.merit.knows(center)
         self.converged = False
-        self.gains = self.sidesteps = self.flat_probes = 0
+        self.gains = self.sidesteps = self.corrections = self.flat_probes = 0
         self.last: tuple[Array, Array, Array] | None = None  # Point, Jacobian and multipliers.
         self.move = np.zeros(len(self.free))
         self.length = 1.0  # Of the move, in the metric.
+        self.upper = np.zeros(0)  # How far each linearized constraint may rise.
         self.line: LineSearch | None = None
         self.differences = self._plan_differences()
 
@@ -76,7 +78,12 @@ class QuasiNewton:
         self._repair_hessian()
         rounding = _EPSILON * abs(self.center.value) / self.unit
         size = max(4 * math.sqrt(rounding), 1e-4 * self.length)
-        return Differences(self.cube, self.center, self.free, self.merit, self.hessian, size)
+        # The metric may be far too soft, so limit the probes by the rounding of the value too.
+        offset = abs(self.center.value) / self.depth if self.depth > 0 else 1.0
+        longest = (1e-8 if self.merit.count else 2e-9) * math.sqrt(min(max(offset, 1.0), 1e8))
+        return Differences(
+            self.cube, self.center, self.free, self.merit, self.hessian, size, longest
+        )
 
     def _repair_hessian(self) -> None:
         if not (np.isfinite(self.hessian).all() and self.hessian.diagonal().min() > 0):
@@ -90,7 +97,7 @@ class QuasiNewton:
         self.flat_probes += not rise
         answered = len(self.free) - self.differences.missing
         flat = self.flat_probes == answered == 2
-        return flat or bool(abs(rise) > 300 * np.sqrt(abs(move @ self.hessian @ move)))
+        return flat or bool(abs(rise) > 2e3 * np.sqrt(abs(move @ self.hessian @ move)))
 
     def _start_line_search(self) -> None:
         here, merit = self.center.u, self.merit
@@ -101,22 +108,50 @@ class QuasiNewton:
         values, rows = region_limits(self.cube, here, self.free)
         jacobian = np.vstack([gradients, rows])
         self._learn_curvature(jacobian)
-        basis, now = conjugate_axes(self.hessian), merit.constraints(self.center)
         # Feasibility is strict, so aim inside the constraints by more than their rounding.
-        upper = -np.concatenate([now + 1e-11 * np.linalg.norm(gradients[1:], axis=1), values])
+        margins = 1e-11 * np.linalg.norm(gradients[1:], axis=1)
+        self.upper = -np.concatenate([merit.constraints(self.center) + margins, values])
+        self.corrections = 0
+        self._choose_move(jacobian)
+
+    def _choose_move(self, jacobian: Array) -> None:
+        here, merit, basis = self.center.u, self.merit, conjugate_axes(self.hessian)
+        newton = -jacobian[0] @ basis
+        if len(jacobian) == 1:
+            # Far beyond the faces, a step would end in a corner and lose its direction.
+            moving = (here[self.free] > 0) & (here[self.free] < 1)
+            newton /= max(1.0, 2 * np.abs(basis @ newton)[moving].max(initial=0.0))
         w, multipliers = limited_step(
-            self.cube, here, self.free, basis, -gradients[0] @ basis, jacobian[1:], upper
+            self.cube, here, self.free, basis, newton, jacobian[1:], self.upper
         )
         self.last = here[self.free], jacobian, multipliers
         self.move, self.length = basis @ w, float(np.linalg.norm(w))
 
-        slope = float(gradients[0] @ self.move) * self.unit
+        slope = float(jacobian[0] @ self.move) * self.unit
         if merit.count:
             merit.reprice(multipliers[: merit.count] * self.unit)
-            slope += merit.penalty(now + gradients[1:] @ self.move) - merit.penalty(now)
+            now = merit.constraints(self.center)
+            slope += merit.penalty(now + jacobian[1 : 1 + merit.count] @ self.move)
+            slope -= merit.penalty(now)
         self.line = LineSearch(merit(self.center), slope, may_extend=not merit.count)
         negligible = not -slope > 4 * _EPSILON * abs(self.line.start) and not self.center.violation
-        self.done = self.converged = negligible or not np.abs(self.move).max() > 1e-15
+        self.done = negligible or not np.abs(self.move).max() > 1e-15
+        self.converged = self.done and not self.corrections
+
+    def _correct_move(self, line: LineSearch, rejected: Sample) -> bool:
+        """Aim further inside the constraints that had a step rejected without a value."""
+        excess = self.merit.constraints(rejected)
+        alone = line.sent == 1 and not line.rounds
+        if not (alone and self.last and self.corrections < 4 and self.merit.covers(rejected)):
+            return False
+        self.corrections += 1
+        upper, move, length = self.upper.copy(), self.move, self.length
+        self.upper[: len(excess)] -= 1.3 * np.maximum(excess, 0.0)
+        self._choose_move(self.last[1])
+        if self.done:  # No room is left, so shorten the step as it was.
+            self.upper, self.move, self.length = upper, move, length
+            self.line, self.done = line, False
+        return self.line is not line
 
     def _learn_curvature(self, jacobian: Array) -> None:
         identity = np.eye(len(self.free))
@@ -136,6 +171,8 @@ class QuasiNewton:
         self._repair_hessian()
 
     def _record_trial(self, line: LineSearch, length: float, sample: Sample | None) -> None:
+        if sample and sample.value == math.inf and self._correct_move(line, sample):
+            return
         merit = math.inf if sample is None else self.merit(sample)
         if sample is not None and sample.violation < self.center.violation:
             # The last hair's breadth to feasibility is worth more than rounding can show.
@@ -147,7 +184,7 @@ class QuasiNewton:
             self.center = line.best
             self.length *= line.best_length
             self.gains += 1
-        elif self.gains and -line.slope < 1e-11 * abs(line.start):
+        elif -line.slope < 1e-11 * abs(line.start) + 1e-16 * self.depth:
             self.done = self.converged = True
         elif line.near_miss is not None and self.sidesteps < _SIDESTEPS:
             # On a crease the gradient misleads. A step off it teaches BFGS where the crease runs.

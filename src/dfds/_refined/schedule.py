@@ -71,7 +71,10 @@ class Schedule:
         )
         populations *= 0.16 + 0.64 * rugged
         # A descent is cheap in a smooth valley, and the only refiner that models constraints.
-        scouts = 0.05 + 1.2 * survey.smoothness**2 + 5.0 * survey.constrained + _MIXED * mixed
+        # They are needed the more, the less a funnel leads CMA-ES to the best valley.
+        need = 0.2 if parts.evolutions.led else 0.8 + min(parts.evolutions.failures, 2)
+        scouts = 0.05 + need * survey.smoothness**2 * (1 - 0.8 * survey.ruggedness) ** 2
+        scouts += 5.0 * survey.constrained + 1.0 * mixed
 
         if survey.disabled:
             scouts += 0.3 * ("rays" in survey.disabled)  # Restarts take the rays' usual share.
@@ -87,7 +90,7 @@ class Schedule:
         if self.polish_debt > allowance:
             return _SPENT
         if coarse:
-            return _MIXED_POLISH if mixed else 150.0
+            return 8.0 if mixed else 150.0
         return 2.0 + 40.0 * (1 - rugged) ** 2
 
     def _ray_weight(self, coarse: bool, rugged: float) -> float:
@@ -102,7 +105,3 @@ class Schedule:
         if self.sweeping:
             weight += 1.0 + 8.0 * rugged + 10.0 * rays.success**2
         return weight
-
-
-_MIXED = 1.0
-_MIXED_POLISH = 8.0

@@ -20,13 +20,13 @@ from dfds._strategy import Array, Sample
 
 # Precisions of the model's gradient.
 _SURE = 3.0  # Above this, a failed step is the radius's fault and not the points'.
-_UNSURE = 0.4  # Below this, even a successful step is followed by a probe.
+_UNSURE = 1.8  # Below this, even a successful step is followed by a probe.
 
 # Factors on the radius. It falls slowly, since a wide model sees through ripples and noise.
 _SHRINK = 0.92
 _SURE_SHRINK = 0.65
 _KEEP = 0.85
-_GROW = 2.2
+_GROW = 7.0
 
 _STRETCH = 0.45  # How fast the region takes the valley's shape.
 _MOST_NOISE = 0.05  # The variance granted to each value, until good predictions earn less.
@@ -67,6 +67,8 @@ class TrustRegion:
         self.model: QuadraticModel | None = None
         self.stepped = False  # Whether the model's own step has been made.
         self.variations: list[float] = []
+        count = max(len(survey.ordered), 4)
+        self.unsure, self.growth = _UNSURE / count, 1 + _GROW / min(count, 10)
         self.requests = 0
         self.waiting: dict[int, Array] = {}
         self.unshaped = 0  # Results since the region was last stretched.
@@ -95,12 +97,12 @@ class TrustRegion:
         if not self.stepped and (self.waiting or precisions[0] >= self.needed_precision):
             if self.needed_precision == _SURE and precisions[0] >= _SURE:
                 self.region.rescale(_SURE_SHRINK)
-                self.needed_precision = _UNSURE
+                self.needed_precision = self.unsure
                 self._drop_model()
                 return self.propose()
             self.stepped = True
             u, step = self._step(model, 1.0)
-            if step.gain > 1e-15 * abs(step.merit) and not self._is_waiting(u):
+            if step.gain > 1e-12 * abs(step.merit) and not self._is_waiting(u):
                 self.variations = list(_VARIATIONS)
                 return self._send(u, step)
             if not self.waiting:
@@ -157,7 +159,7 @@ class TrustRegion:
         if not step.main:
             if not self.merit(sample) < self.merit(self.center):
                 return 1.0
-            self.needed_precision = min(self.needed_precision, _UNSURE)
+            self.needed_precision = min(self.needed_precision, self.unsure)
             return max(step.length, 0.3) * step.scale / self.region.scale
         ratio = (step.merit - self.merit(sample)) / step.gain
         if not ratio > 0.1:
@@ -165,11 +167,11 @@ class TrustRegion:
             self.noise = min(_MOST_NOISE, 2 * self.noise)
             haste = 0.5 if self.center is self.near_bottom else 1.0
             return min(_SHRINK, 0.3 + 3 * step.length) * haste
-        self.needed_precision = _UNSURE
+        self.needed_precision = self.unsure
         if abs(ratio - 1) < 0.4:
             self.noise = max(1e-8, 0.1 * self.noise)
-        wanted = step.length * (_GROW if ratio > 0.7 else 1.0)
-        return min(max(wanted, min(_KEEP, 0.3 + step.length)), _GROW)
+        wanted = step.length * (self.growth if ratio > 0.7 else 1.0)
+        return min(max(wanted, min(_KEEP, 0.3 + step.length)), self.growth)
 
     def _fit(self) -> QuadraticModel | None:
         region = self.region
