@@ -10,9 +10,9 @@ import dfds
 from dfds import plot, problems
 
 START = [2.6, 1.0]
-# Each panel's title, its options, and its evaluations.
+# Each panel's title, its options, and its evaluations. Seeds are picked for a clear picture.
 PANELS = [
-    ("As published: rays cross the ridges", {"variant": "paper", "step": 0.04}, 179),
+    ("As published: rays cross the ridges", {"variant": "paper", "step": 0.04, "seed": 6}, 179),
     ("The default: rays and local refinement", {}, 250),
 ]
 
@@ -21,7 +21,7 @@ def draw_rays(path: Path, seed: int) -> None:
     problem = problems.alpine(2)
     figure, panels = plt.subplots(1, 2, figsize=(10, 5.65), layout="constrained")
     for ax, (title, options, evaluations) in zip(panels, PANELS, strict=True):
-        search = dfds.DFDS(problem.bounds, x0=START, seed=seed, **options)
+        search = dfds.DFDS(problem.bounds, x0=START, **({"seed": seed} | options))
         trace = plot.record(search, problem, evaluations)
         plot.rays(trace, problem, resolution=120, ax=ax).get_legend().remove()
         ax.set(title=title, xlabel="", ylabel="", xticks=[], yticks=[])
@@ -45,7 +45,7 @@ def draw_convergence(path: Path) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("directory", type=Path, nargs="?", default=Path())
-    parser.add_argument("--seed", type=int, default=6, help="of rays.png; 6 gives a clear picture")
+    parser.add_argument("--seed", type=int, default=6, help="of the default search in rays.png")
     arguments = parser.parse_args()
     arguments.directory.mkdir(parents=True, exist_ok=True)
     draw_rays(arguments.directory / "rays.png", arguments.seed)

@@ -48,7 +48,7 @@ def main(argv: Sequence[str] | None = None) -> None:
 
     harness.write_csv(options.output / "paper.csv", *paper_tables.cell_data(results))
     tables = paper_tables.tables(results, cap)
-    tables["paper-cost"] = paper_cost.table(300 if options.quick else 20_000)
+    tables["paper-cost"] = paper_cost.table(300, 1) if options.quick else paper_cost.table(20_000)
     for name, text in tables.items():
         harness.report(name, text, options, "paper.md")
 
