@@ -119,7 +119,7 @@ class Descent:
         assert self.model is not None
         self.review_at += self.window // 2
         if self.evaluations < self.model_budget:
-            goes_on = self.differences_tried or self.model.region.stiffness < _STIFF
+            goes_on = self.differences_tried or not self._is_stiff(self.model)
         else:
             gaining = self.trail[0] is not self.trail[-1]
             in_time = self.evaluations < 3 * self.model_budget
@@ -142,12 +142,18 @@ class Descent:
             elif not model.done:
                 self.refiner = model
 
+    def _is_stiff(self, model: TrustRegion) -> bool:
+        """Among many valleys, stiffness is most often a wall that the descent will leave behind."""
+        return self.survey.ruggedness < 0.3 and model.region.stiffness >= _STIFF
+
     def _quasi_newton_after(self, model: TrustRegion) -> QuasiNewton:
         hessian = model.positive_hessian(self.survey.continuous)
-        stiff = model.region.stiffness >= _STIFF
+        stiff = self._is_stiff(model)
         if stiff and self.evaluations < self.model_budget:
             # So young a model knows only the stiffest directions, and would blur the others.
             hessian = np.eye(len(hessian)) * np.median(dsyevd(hessian, compute_v=0)[0])
-        softness = _SOFTNESS if stiff or self.in_long_valley else 0.5
+        softness = (
+            _SOFTNESS if stiff or (self.in_long_valley and self.survey.ruggedness < 0.3) else 0.5
+        )
         radius = model.region.radius
         return QuasiNewton(self.survey, model.center, radius, model.unit, hessian, softness)

@@ -43,6 +43,15 @@ class Evolutions(Runs):
 
     run: Evolution | None
 
+    def wanders_behind(self, rival: Runs) -> bool:
+        """Whether the run has found no funnel to narrow into, while the rival does better."""
+        run, other = self.run, rival.run
+        if not (run and other and run.best and other.best):
+            return False
+        return (
+            run.normal.generation >= 4 and run.radius > _SIGMA and other.best.rank < run.best.rank
+        )
+
     def propose(self) -> Candidate | None:
         survey = self.survey
         if self.run is None or self.run.done:

@@ -70,6 +70,8 @@ class Schedule:
             _LEADING if parts.populations.leading else parts.populations.standing(0.4, 0.1)
         )
         populations *= 0.16 + 0.64 * rugged
+        if parts.evolutions.wanders_behind(parts.populations):
+            evolutions, populations = evolutions / 3, populations * 4
         # A descent is cheap in a smooth valley, and the only refiner that models constraints.
         # They are needed the more, the less a funnel leads CMA-ES to the best valley.
         need = 0.2 if parts.evolutions.led else 0.8 + min(parts.evolutions.failures, 2)
@@ -96,7 +98,7 @@ class Schedule:
     def _ray_weight(self, coarse: bool, rugged: float) -> float:
         """High until a whole sweep has failed, then cooling to a small share."""
         rays, dimension = self.parts.rays, self.survey.cube.dimension
-        self.sweeping = rays.since_jump < dimension and self.sweep_debt < 120 * dimension
+        self.sweeping = rays.since_jump < dimension and self.sweep_debt < 500 + 30 * dimension
         patience = 60 * dimension + 100 * min(rays.long_jumps, dimension)
         weight = 0.08 + 0.5 / (1 + (rays.idle / patience) ** 2)
         descent = self.parts.polish.descent

@@ -43,7 +43,7 @@ class Survey:
         self.recent.append(sample)
         if far and sample.value < math.inf:
             self.far_values.append(sample.value)
-            self.typical_value = sorted(self.far_values)[len(self.far_values) // 2]
+            self.typical_value = sorted(self.far_values)[len(self.far_values) // 4]
         if sample.violation == math.inf:
             return False
         self.constrained |= sample.violation > 0
