@@ -141,7 +141,8 @@ class GuidedRays(Rays):
             return Ray(survey, origin, direction, options, zooms=0, looks=0)
         zooms = min(_AXIS_ZOOMS * self.sweeps, _MOST_ZOOMS)
         looks = 2 * min(self.sweeps, 4) + 4 * (survey.ruggedness > 0.2)
-        walk = self._walk(origin, direction, _AXIS_STEPS)
+        # A step right beside the origin would show nothing new.
+        walk = [t for t in self._walk(origin, direction, _AXIS_STEPS) if abs(t) > 0.015]
         return Ray(survey, origin, direction, walk, zooms, looks)
 
     def _next_axis(self) -> int:

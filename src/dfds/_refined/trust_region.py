@@ -20,16 +20,18 @@ from dfds._strategy import Array, Sample
 
 # Precisions of the model's gradient.
 _SURE = 3.0  # Above this, a failed step is the radius's fault and not the points'.
-_UNSURE = 1.8  # Below this, even a successful step is followed by a probe.
+_UNSURE = (
+    10.0  # Below this over the dimension squared, even a successful step is followed by a probe.
+)
 
 # Factors on the radius. It falls slowly, since a wide model sees through ripples and noise.
-_SHRINK = 0.92
+_SHRINK = 0.91
 _SURE_SHRINK = 0.65
 _KEEP = 0.85
-_GROW = 7.0
+_GROW = 7.0  # Over the dimension, plus one.
 
 _STRETCH = 0.45  # How fast the region takes the valley's shape.
-_MOST_NOISE = 0.05  # The variance granted to each value, until good predictions earn less.
+_MOST_NOISE = 0.1  # The variance granted to each value, until good predictions earn less.
 _REACH = 5.0  # In radii: points of other parts that are nearer than this join the model.
 _VARIATIONS = (0.4, 2.0)  # Multiples of a step for idle workers to try.
 _NARROW = 0.04  # A start with a smaller radius is thought to be near the bottom.
@@ -68,11 +70,11 @@ class TrustRegion:
         self.stepped = False  # Whether the model's own step has been made.
         self.variations: list[float] = []
         count = max(len(survey.ordered), 4)
-        self.unsure, self.growth = _UNSURE / count, 1 + _GROW / min(count, 10)
+        self.unsure, self.growth = _UNSURE / count**2, 1 + _GROW / min(count, 10)
         self.requests = 0
         self.waiting: dict[int, Array] = {}
         self.unshaped = 0  # Results since the region was last stretched.
-        self.needed_precision = 0.0  # Before the next step: _UNSURE or _SURE after a step.
+        self.needed_precision = 0.0  # Before the next step: how sure the gradient must be.
         self._set_variables(survey.ordered)
         self.first_axes: list[int] = survey.rng.permutation(len(self.free)).tolist()
         if not self.done:
