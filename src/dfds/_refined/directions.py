@@ -43,17 +43,6 @@ def diagonal(survey: Survey, number: int) -> Array:
     return direction * math.sqrt(0.5)
 
 
-def between_minima(survey: Survey) -> Array | None:
-    """From one known minimum to another: valleys often repeat, or line up in a funnel."""
-    if len(survey.minima) < 2:
-        return None
-    first, second = survey.rng.choice(min(len(survey.minima), 8), 2, replace=False)
-    direction = survey.minima[first].u - survey.minima[second].u
-    direction[survey.categorical] = 0.0
-    length = np.linalg.norm(direction)
-    return direction / length if length > 0 else None
-
-
 def even_steps(
     survey: Survey, origin: Sample, direction: Array, count: int, step: float | None
 ) -> list[float]:

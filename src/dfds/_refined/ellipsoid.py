@@ -21,7 +21,6 @@ class Ellipsoid:
         self.inverse = np.eye(count) / radius
         self.hessian = np.zeros((count, count))
         self.radius = radius  # The furthest that it reaches along any variable.
-        self.scale = 1.0  # The product of all rescalings.
 
     @property
     def extents(self) -> Array:
@@ -44,7 +43,6 @@ class Ellipsoid:
         self.inverse = self.inverse / factor
         self.hessian = self.hessian * factor**2
         self.radius *= factor
-        self.scale *= factor
 
     def stretch(self, curvatures: Array, axes: Array, rate: float) -> None:
         """Lengthen it a little along flat axes, at the same volume, so that it fits the valley."""

@@ -14,6 +14,7 @@ from dfds._strategy import Array, Sample
 _FINEST = 1e-3  # The narrowest gap worth splitting, as a share of the chord.
 _OPTIMISM = 2.0  # A parabola through wide steps understates a narrow valley's depth.
 _LONGEST_PROFILE = 200
+_AT_ONCE = 2  # Closer looks that idle workers may take together on one ray.
 
 
 def chord(u: Array, direction: Array) -> tuple[float, float]:
@@ -41,10 +42,11 @@ class Ray:
         self.direction = direction
         self.low, self.high = chord(origin.u, direction)
         self.walk = sorted(walk, key=abs, reverse=True)  # Popped nearest first.
+        self.steps = len(walk)
         self.zooms = zooms
         self.looks = looks
         self.splits = 0
-        self.waiting = 0
+        self.waiting: list[float] = []
         self.positions = [0.0]
         self.heights = [height(origin, origin)]
         self.samples = [origin]
@@ -58,20 +60,28 @@ class Ray:
     def next_point(self) -> tuple[float, Array] | None:
         """The next t and its point; None if the ray is finished or needs results first."""
         region = self.survey.cube.region
-        while self.walk or (self.zooms and not self.waiting):
+        while self.walk or self._may_zoom():
             t = self.walk.pop() if self.walk else self._zoom()
             if t is None:
-                self.zooms = 0
+                self.zooms = self.zooms + 1 if self.waiting else 0
                 break
             u = (self.origin.u + t * self.direction).clip(0.0, 1.0)
             if region is None or region.contains(u):
-                self.waiting += 1
+                self.waiting.append(t)
                 return t, u
             self._insert(t, math.inf, self.origin)  # A gap in the region is stepped over.
         return None
 
+    def _may_zoom(self) -> bool:
+        """Once the walk is in, a few looks may be out together, each in a place of its own."""
+        walked = not self.waiting or len(self.positions) > self.steps
+        return self.zooms > 0 and walked and len(self.waiting) < _AT_ONCE
+
+    def _is_taken(self, low: float, high: float) -> bool:
+        return any(low <= t <= high for t in self.waiting)
+
     def record(self, t: float, sample: Sample | None) -> None:
-        self.waiting -= 1
+        self.waiting.remove(t)
         if sample is not None:
             self._insert(t, height(sample, self.origin), sample)
             if sample.rank < self.best.rank:
@@ -92,12 +102,6 @@ class Ray:
         between = self.heights[first : last + 1]
         rises = any(a < b for a, b in pairwise(between if first == here else between[::-1]))
         return self.best is not self.origin and rises
-
-    def other_valley(self) -> Sample | None:
-        """The lowest point seen in a valley other than the best point's."""
-        dips = sorted(_dips(self.heights), key=self.heights.__getitem__)
-        others = [self.samples[i] for i in dips[1:] if self.samples[i] is not self.origin]
-        return others[0] if others else None
 
     def is_rugged(self) -> bool:
         """Whether a second dip lies behind a ridge that is more than a wrinkle."""
@@ -121,7 +125,7 @@ class Ray:
         dips = _dips(hs)
         lowest, bottom = math.inf, None
         for i in dips:
-            if 0 < i < len(ts) - 1 and ts[i] != 0:
+            if 0 < i < len(ts) - 1 and ts[i] != 0 and not self._is_taken(ts[i - 1], ts[i + 1]):
                 t, level = _vertex(ts[i - 1 : i + 2], hs[i - 1 : i + 2])
                 promise = hs[i] - _OPTIMISM * (hs[i] - level)
                 if promise < min(lowest, -0.01 * min(hs[i - 1], hs[i + 1])) and (
@@ -144,11 +148,15 @@ class Ray:
         easiest, choice = math.inf, None
         for i in range(len(ts) - 1):
             width = ts[i + 1] - ts[i]
-            if width > self.finest and (roots[i] + roots[i + 1]) / width < easiest:
+            if (
+                width > self.finest
+                and (roots[i] + roots[i + 1]) / width < easiest
+                and not self._is_taken(ts[i], ts[i + 1])
+            ):
                 easiest, choice = (roots[i] + roots[i + 1]) / width, ts[i] + width / 2
         for end, i in ((self.low, 0), (self.high, -1)):
             width = abs(end - ts[i])
-            if width > self.finest and roots[i] / width < easiest:
+            if width > self.finest and roots[i] / width < easiest and end not in self.waiting:
                 easiest, choice = roots[i] / width, end
         return choice
 

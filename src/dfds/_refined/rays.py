@@ -13,8 +13,7 @@ from dfds._strategy import Array, Candidate, Phase, Sample
 # Even steps on a ray, and further points for a closer look, which grow with each sweep.
 _AXIS_STEPS, _AXIS_ZOOMS, _MOST_ZOOMS = 8, 10, 60
 _OTHER_STEPS, _OTHER_ZOOMS = 6, 2
-_OTHER_RAYS = 8  # For each variable, after a sweep of the axes that found nothing.
-_LEARNED_PERIOD = 5  # One of that many runs between known minima; the rest are diagonals.
+_DIAGONALS = 7  # For each variable, after a sweep of the axes that found nothing.
 
 
 class Tally:
@@ -89,8 +88,6 @@ class Rays:
             self.tally.failed_directions += 1
         self._carry_over(ray.origin, ray.best)
         self.survey.record_ray(ray.is_rugged())
-        if (valley := ray.other_valley()) is not None:
-            self.survey.add_valley(valley)
 
     def _carry_over(self, origin: Sample, found: Sample) -> None:
         """If the iterate has moved on from the origin meanwhile, it may gain by the same move."""
@@ -116,25 +113,26 @@ class UniformRays(Rays):
 
 
 class GuidedRays(Rays):
-    """Sweeps over the axes; when a sweep finds nothing, diagonals and lines between minima."""
+    """Sweeps over the axes; when a sweep finds nothing, diagonals of two variables."""
 
     def __init__(self, survey: Survey, tally: Tally) -> None:
         super().__init__(survey, tally)
         self.sweeps = 0
         self.axes: list[int] = []
         self.diagonals: list[int] = []
-        self.others_due = 0
+        self.diagonals_due = 0
         # A jump is a move to a better valley: the rays and evaluations since one, and their rate.
         self.since_jump = self.idle = 0
         self.success = 0.5
         self.long_jumps = 0
 
     def _cast(self, origin: Sample) -> Ray:
-        while self.others_due > 0:
-            self.others_due -= 1
-            if (direction := self._other_direction()) is not None:
-                return self._short_ray(origin, direction)
-        survey, axis = self.survey, self._next_axis()
+        survey = self.survey
+        if self.diagonals_due > 0:
+            self.diagonals_due -= 1
+            self.diagonals = self.diagonals or directions.shuffled_diagonals(survey)
+            return self._short_ray(origin, directions.diagonal(survey, self.diagonals.pop()))
+        axis = self._next_axis()
         direction = directions.along_axis(survey, axis)
         if survey.cube.categorical[axis]:
             options = directions.other_options(survey, origin, axis)
@@ -153,8 +151,8 @@ class GuidedRays(Rays):
             self.axes = [*shuffle(survey.ordered).tolist(), *shuffle(survey.categorical).tolist()]
             self.sweeps += 1
         if len(self.axes) == 1 and self.since_jump >= self._axis_patience():
-            count = len(survey.ordered)
-            self.others_due = min(_OTHER_RAYS * count, 2 * count * (count - 1))
+            count = len(survey.ordered) * ("diagonal rays" not in survey.disabled)
+            self.diagonals_due = count * min(count - 1, _DIAGONALS)
         return self.axes.pop()
 
     def _axis_patience(self) -> float:
@@ -162,19 +160,13 @@ class GuidedRays(Rays):
         dimension = self.survey.cube.dimension
         return 0.8 * dimension + min(self.long_jumps, dimension)
 
-    def _other_direction(self) -> Array | None:
-        if self.others_due % _LEARNED_PERIOD == 0:
-            return directions.between_minima(self.survey)
-        self.diagonals = self.diagonals or directions.shuffled_diagonals(self.survey)
-        return directions.diagonal(self.survey, self.diagonals.pop())
-
     def _close(self, ray: Ray) -> None:
         super()._close(ray)
         if ray.direction[self.survey.categorical].any():
             jumped = ray.best is not ray.origin
             for option in ray.samples:
                 if option is not ray.best and option.value < math.inf:
-                    self.survey.add_valley(option)
+                    self.survey.add_alternative(option)
         else:
             jumped = ray.crossed_ridge()
         self.long_jumps += jumped and abs(ray.best.u - ray.origin.u).max() > 0.05

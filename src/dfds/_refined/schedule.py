@@ -72,13 +72,13 @@ class Schedule:
         populations *= 0.16 + 0.64 * rugged
         if parts.evolutions.wanders_behind(parts.populations):
             evolutions, populations = evolutions / 3, populations * 4
-        # A descent is cheap in a smooth valley, and the only refiner that models constraints.
-        # They are needed the more, the less a funnel leads CMA-ES to the best valley.
+        # Scouts are cheap where valleys are smooth and few, and needed where CMA-ES fails. They
+        # alone model constraints and tune the other variables to another option.
         need = 0.2 if parts.evolutions.led else 0.8 + min(parts.evolutions.failures, 2)
         scouts = 0.05 + need * survey.smoothness**2 * (1 - 0.8 * survey.ruggedness) ** 2
         scouts += 5.0 * survey.constrained + 1.0 * mixed
 
-        if survey.disabled:
+        if survey.disabled:  # Only in an ablation.
             scouts += 0.3 * ("rays" in survey.disabled)  # Restarts take the rays' usual share.
             rays *= "rays" not in survey.disabled
             evolutions *= "CMA-ES" not in survey.disabled
@@ -93,7 +93,7 @@ class Schedule:
             return _SPENT
         if coarse:
             return 8.0 if mixed else 150.0
-        return 2.0 + 40.0 * (1 - rugged) ** 2
+        return 5.0 + 37.0 * (1 - rugged) ** 2
 
     def _ray_weight(self, coarse: bool, rugged: float) -> float:
         """High until a whole sweep has failed, then cooling to a small share."""
@@ -106,4 +106,6 @@ class Schedule:
             return 100.0  # Learn early whether the objective is rugged.
         if self.sweeping:
             weight += 1.0 + 8.0 * rugged + 10.0 * rays.success**2
+        elif rays.diagonals_due and rays.idle < 90 * dimension:
+            weight += rugged  # The first round of diagonals from a new valley.
         return weight

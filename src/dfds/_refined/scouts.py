@@ -13,7 +13,7 @@ _SAME_VALLEY = 0.02
 
 
 class Scouts:
-    """A scout starts in a valley that a ray crossed, or at a random point."""
+    """A scout starts at a random point, or at an option that a ray passed over."""
 
     def __init__(self, survey: Survey) -> None:
         self.survey = survey
@@ -25,11 +25,10 @@ class Scouts:
             survey.add_minimum(self.descent.best)
             self.descent = None
         if self.descent is None:
-            # Another option of a category may win once the other variables are tuned to it.
-            share, radius = (0.8, 2 * _RADIUS) if len(survey.categorical) else (0.3, _RADIUS / 2)
-            if not survey.valleys or survey.rng.random() > share:
+            if not survey.alternatives or survey.rng.random() < 0.2:
                 return Candidate(survey.random_point(), Phase.START)
-            self.descent = Descent(survey, survey.take_valley(), radius)
+            # Another option of a category may win once the other variables are tuned to it.
+            self.descent = Descent(survey, survey.take_alternative(), 2 * _RADIUS)
         return self.descent.propose()
 
     def update(self, candidate: Candidate, sample: Sample | None) -> None:

@@ -16,7 +16,15 @@ from dfds._refined.survey import Survey
 from dfds._strategy import Array, Candidate, Cube, Phase, Sample
 
 # What an ablation can switch off.
-PARTS = ("rays", "trust region", "quasi-Newton", "CMA-ES", "differential evolution", "scouts")
+PARTS = (
+    "rays",
+    "diagonal rays",
+    "trust region",
+    "quasi-Newton",
+    "CMA-ES",
+    "differential evolution",
+    "scouts",
+)
 
 UNIFORM_PERIOD = 50  # One proposal in this many lies on a uniformly random ray, for ever.
 

@@ -11,11 +11,11 @@ import numpy as np
 from dfds._strategy import Array, Cube, Sample
 
 _RECENT_SAMPLES = 100
-_KEPT_VALLEYS = 30
+_KEPT = 30
 
 
 class Survey:
-    """The iterate, the minima and valleys seen so far, and the character of the objective."""
+    """The iterate, the minima found so far, and the character of the objective."""
 
     def __init__(self, cube: Cube, rng: np.random.Generator) -> None:
         self.cube = cube
@@ -28,7 +28,7 @@ class Survey:
         self.iterate: Sample | None = None  # The best point so far.
         self.recent: deque[Sample] = deque(maxlen=_RECENT_SAMPLES)
         self.minima: list[Sample] = []  # Where descents ended, best first.
-        self.valleys: list[Sample] = []  # Dips that rays crossed and no descent has tried.
+        self.alternatives: list[Sample] = []  # Iterates with another option of one category.
         self.bottom: Sample | None = None  # The last iterate known to be an exact local minimum.
 
         self.far_values: deque[float] = deque(maxlen=15)  # At points spread over the cube.
@@ -65,13 +65,13 @@ class Survey:
         if not self.knows_valley(sample, 1e-3):
             _keep_best(self.minima, sample)
 
-    def add_valley(self, sample: Sample) -> None:
-        _keep_best(self.valleys, sample)
+    def add_alternative(self, sample: Sample) -> None:
+        _keep_best(self.alternatives, sample)
 
-    def take_valley(self) -> Sample:
-        """The lowest valley; first those with categories that no descent has been tuned to."""
-        fresh = (i for i, valley in enumerate(self.valleys) if self.is_new_combination(valley))
-        return self.valleys.pop(next(fresh, 0))
+    def take_alternative(self) -> Sample:
+        """The best one, first of those with categories that no descent has been tuned to."""
+        fresh = (i for i, other in enumerate(self.alternatives) if self.is_new_combination(other))
+        return self.alternatives.pop(next(fresh, 0))
 
     def is_new_combination(self, sample: Sample) -> bool:
         axes = self.categorical
@@ -98,7 +98,7 @@ class Survey:
 
 def _keep_best(samples: list[Sample], sample: Sample) -> None:
     insort(samples, sample, key=lambda kept: kept.rank)
-    del samples[_KEPT_VALLEYS:]
+    del samples[_KEPT:]
 
 
 def height(sample: Sample, reference: Sample) -> float:

@@ -33,7 +33,6 @@ _GROW = 7.0  # Over the dimension, plus one.
 _STRETCH = 0.45  # How fast the region takes the valley's shape.
 _MOST_NOISE = 0.1  # The variance granted to each value, until good predictions earn less.
 _REACH = 5.0  # In radii: points of other parts that are nearer than this join the model.
-_VARIATIONS = (0.4, 2.0)  # Multiples of a step for idle workers to try.
 _NARROW = 0.04  # A start with a smaller radius is thought to be near the bottom.
 
 
@@ -43,8 +42,6 @@ class Step(NamedTuple):
     merit: float
     gain: float
     length: float
-    scale: float
-    main: bool  # False for a variation.
 
 
 class Request(NamedTuple):
@@ -68,7 +65,6 @@ class TrustRegion:
 
         self.model: QuadraticModel | None = None
         self.stepped = False  # Whether the model's own step has been made.
-        self.variations: list[float] = []
         count = max(len(survey.ordered), 4)
         self.unsure, self.growth = _UNSURE / count**2, 1 + _GROW / min(count, 10)
         self.requests = 0
@@ -103,17 +99,12 @@ class TrustRegion:
                 self._drop_model()
                 return self.propose()
             self.stepped = True
-            u, step = self._step(model, 1.0)
+            u, step = self._step(model)
             if step.gain > 1e-12 * abs(step.merit) and not self._is_waiting(u):
-                self.variations = list(_VARIATIONS)
                 return self._send(u, step)
             if not self.waiting:
                 self.done = True
                 return None
-        while self.variations and len(self.waiting) >= 3:
-            u, step = self._step(model, self.variations.pop())
-            if not self._is_waiting(u):
-                return self._send(u, step)
         self.needed_precision = 0.0
         z = directions[:, 0]
         if self.waiting:
@@ -158,16 +149,13 @@ class TrustRegion:
 
     def _judge(self, step: Step, sample: Sample) -> float:
         """The factor on the radius that a step's result calls for."""
-        if not step.main:
-            if not self.merit(sample) < self.merit(self.center):
-                return 1.0
-            self.needed_precision = min(self.needed_precision, self.unsure)
-            return max(step.length, 0.3) * step.scale / self.region.scale
         ratio = (step.merit - self.merit(sample)) / step.gain
         if not ratio > 0.1:
             self.needed_precision = _SURE
             self.noise = min(_MOST_NOISE, 2 * self.noise)
             haste = 0.5 if self.center is self.near_bottom else 1.0
+            if len(self.waiting) >= 3:  # Each step then has many probes behind it.
+                haste *= 0.7
             return min(_SHRINK, 0.3 + 3 * step.length) * haste
         self.needed_precision = self.unsure
         if abs(ratio - 1) < 0.4:
@@ -196,7 +184,7 @@ class TrustRegion:
         return model
 
     def _drop_model(self) -> None:
-        self.model, self.stepped, self.variations = None, False, []
+        self.model, self.stepped = None, False
 
     def _certainty(self, model: QuadraticModel) -> tuple[Array, Array]:
         """The eigensystem of the gradient's precision, once the points now out are in."""
@@ -206,7 +194,7 @@ class TrustRegion:
             precision = precision + offsets.T @ offsets
         return dsyevd(precision)[:2]
 
-    def _step(self, model: QuadraticModel, multiple: float) -> tuple[Array, Step]:
+    def _step(self, model: QuadraticModel) -> tuple[Array, Step]:
         cube, here, region, merit = self.survey.cube, self.center.u, self.region, self.merit
         constraints = merit.constraints(self.center)
         z, multipliers = best_step(model, region, cube, here, self.free, constraints)
@@ -215,7 +203,7 @@ class TrustRegion:
             merit.reprice(multipliers * self.unit)
             # Multipliers of a step that the radius cuts short say little about the optimum's.
             self.multipliers = multipliers * self.unit * (length < 1.1)
-        u = place(cube, here, self.free, region.shape @ z * (multiple / max(1.0, length)))
+        u = place(cube, here, self.free, region.shape @ z / max(1.0, length))
         if self.discrete:
             u = cube.snap(u)
         z = region.inverse @ (u - here)[self.free]
@@ -223,7 +211,7 @@ class TrustRegion:
         if merit.count:
             after = constraints + z @ model.gradients[:, 1:]
             gain += merit.penalty(constraints) - merit.penalty(after)
-        return u, Step(merit(self.center), gain, math.sqrt(z @ z), region.scale, multiple == 1)
+        return u, Step(merit(self.center), gain, math.sqrt(z @ z))
 
     def _probe(self, z: Array) -> tuple[Array, Request]:
         """The point at z, or at -z if the bounds leave much more room there."""
