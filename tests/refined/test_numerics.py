@@ -8,6 +8,7 @@ from dfds._refined import quadratic_model
 from dfds._refined.curvature import bfgs_update, conjugate_axes
 from dfds._refined.evolution import _fold, _unfold
 from dfds._refined.quadratic_program import project
+from dfds._refined.trend import _bottom
 
 
 def positive_matrix(rng, size):
@@ -66,3 +67,10 @@ def test_folding_covers_the_cube_and_never_leaves_it():
     folded = _fold(np.linspace(-7, 7, 1001))
     assert folded.min() >= 0
     assert folded.max() <= 1
+
+
+def test_trend_sees_a_bowl_under_ripples_and_none_in_ripples_alone():
+    points, center = np.random.default_rng(0).random((400, 3)), np.array([0.2, 0.7, 0.4])
+    bowl, ripples = ((points - center) ** 2).sum(axis=1), 0.05 * np.cos(60 * points).sum(axis=1)
+    np.testing.assert_allclose(_bottom(points, bowl + ripples), center, atol=0.03)
+    assert _bottom(points, ripples) is None

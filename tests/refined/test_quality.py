@@ -70,6 +70,10 @@ def test_valleys_that_two_variables_must_leave_together():
     assert median_on(lambda seed: (problem, problem.bounds, problem.minimum), 1e-4, 4000) <= 4000
 
 
+def test_trend_leads_through_ripples_that_no_axis_crosses():
+    assert median_on(moved("rotated rastrigin", 5), 2.0, 1500, seeds=5) <= 1500
+
+
 @pytest.mark.parametrize("name", ["ackley", "levy"])
 def test_eight_workers_need_far_fewer_rounds(name):
     alone = median_on(moved(name, 10), 1e-4, 3000, seeds=5)

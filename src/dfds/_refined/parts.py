@@ -12,6 +12,7 @@ from dfds._refined.survey import Survey
 from dfds._strategy import Candidate, Sample
 
 _CLOSING_RADIUS = 0.1  # A run this narrow is closing in on its valley, and needs no help yet.
+_WIDE = 0.04  # The samples of a narrower run would pull the trend towards their own valley.
 _MILESTONE = 0.01  # On a smooth objective, a descent may cut it short at each such shrinkage.
 
 
@@ -36,6 +37,10 @@ class Parts:
 
     def share(self, sample: Sample, source: Part | None, moved: bool) -> None:
         """Let the polish use a result of another part, and follow the iterate if it has moved."""
+        run = self.evolutions.run
+        narrow = source is self.evolutions and run is not None and run.radius < _WIDE
+        if not (narrow or source is self.polish or source is self.scouts):
+            self.scouts.note_wide(sample)
         descent = self.polish.descent
         if descent is not None and source is not self.polish:
             near = descent.observe(sample)

@@ -76,7 +76,7 @@ class Schedule:
         # alone model constraints and tune the other variables to another option.
         need = 0.2 if parts.evolutions.led else 0.8 + min(parts.evolutions.failures, 2)
         scouts = 0.05 + need * survey.smoothness**2 * (1 - 0.8 * survey.ruggedness) ** 2
-        scouts += 5.0 * survey.constrained + 1.0 * mixed
+        scouts += 5.0 * survey.constrained + 1.0 * mixed + 5.0 * parts.scouts.on_lead
 
         if survey.disabled:  # Only in an ablation.
             scouts += 0.3 * ("rays" in survey.disabled)  # Restarts take the rays' usual share.

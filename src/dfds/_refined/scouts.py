@@ -6,25 +6,34 @@ import math
 
 from dfds._refined.descent import Descent
 from dfds._refined.survey import Survey
-from dfds._strategy import Candidate, Phase, Sample
+from dfds._refined.trend import Trend
+from dfds._strategy import Array, Candidate, Phase, Sample
 
 _RADIUS = 0.1
+_LEAD_RADIUS = 0.03
 _SAME_VALLEY = 0.02
 
 
 class Scouts:
-    """A scout starts at a random point, or at an option that a ray passed over."""
+    """A scout starts at the trend's bottom, at an option that a ray passed over, or at random."""
 
     def __init__(self, survey: Survey) -> None:
         self.survey = survey
         self.descent: Descent | None = None
+        self.trend = Trend(survey)
+        self.lead: Array | None = None  # The trend's bottom, until it is proposed.
+        self.on_lead = False  # From finding that bottom to the end of its descent.
 
     def propose(self) -> Candidate | None:
         survey = self.survey
         if self.descent is not None and self._is_over(self.descent):
             survey.add_minimum(self.descent.best)
-            self.descent = None
+            self.descent, self.on_lead = None, False
+        if self.lead is not None:
+            u, self.lead = self.lead, None
+            return Candidate(u, Phase.REFINEMENT)
         if self.descent is None:
+            self.on_lead = False
             if not survey.alternatives or survey.rng.random() < 0.2:
                 return Candidate(survey.random_point(), Phase.START)
             # Another option of a category may win once the other variables are tuned to it.
@@ -34,8 +43,18 @@ class Scouts:
     def update(self, candidate: Candidate, sample: Sample | None) -> None:
         if candidate.ticket is not None:
             candidate.ticket.descent.update(candidate, sample)
-        elif sample is not None and sample.value < math.inf and self.descent is None:
-            self.descent = Descent(self.survey, sample, _RADIUS)
+        elif sample is not None and sample.value < math.inf:
+            if candidate.phase is Phase.REFINEMENT:
+                self.descent, self.on_lead = Descent(self.survey, sample, _LEAD_RADIUS), True
+            elif self.descent is None:
+                self.descent = Descent(self.survey, sample, _RADIUS)
+
+    def note_wide(self, sample: Sample) -> None:
+        """Take a point that was not aimed at the bottom of a valley."""
+        self.trend.add(sample)
+        if not self.on_lead and "trend" not in self.survey.disabled:
+            self.lead = self.trend.new_bottom()
+            self.on_lead = self.lead is not None
 
     def _is_over(self, descent: Descent) -> bool:
         if descent.done:

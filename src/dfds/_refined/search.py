@@ -24,6 +24,7 @@ PARTS = (
     "CMA-ES",
     "differential evolution",
     "scouts",
+    "trend",
 )
 
 UNIFORM_PERIOD = 50  # One proposal in this many lies on a uniformly random ray, for ever.
