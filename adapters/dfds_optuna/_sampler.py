@@ -15,8 +15,8 @@ from optuna.trial import FrozenTrial
 import dfds
 
 from ._distributions import check_bounded, coordinate_at, coordinate_of
-from ._session import Session
 from ._start import x0_coordinate
+from ._worker import Worker
 
 # Under Optuna's own logger, so that optuna.logging.set_verbosity applies.
 _logger = optuna.logging.get_logger("optuna.samplers.dfds")
@@ -35,7 +35,7 @@ class DFDSSampler(BaseSampler):
         x0: Values for the first trial, by parameter name. It may leave parameters out.
         seed: Fixes a sequential study. A search that is already under way keeps its own seed.
         step: The distance between a ray's points, with every range scaled to 1.
-        epsilon: By how much a ray's point must be better to become the iterate.
+        epsilon: The gain over the iterate that counts as a success.
         max_directions: So many failed rays in a row set `stop_reason`. The study goes on.
         warn_independent_sampling: Whether to log, once for each parameter, that a value was drawn
             at random because the parameter or its range was new.
@@ -72,12 +72,12 @@ class DFDSSampler(BaseSampler):
         self._warn_independent_sampling = warn_independent_sampling
         self._logged: set[tuple[str, str]] = set()
         self._lock = threading.Lock()  # With n_jobs, threads share one sampler.
-        self._sessions: WeakKeyDictionary[Study, Session] = WeakKeyDictionary()
+        self._workers: WeakKeyDictionary[Study, Worker] = WeakKeyDictionary()
 
     def stop_reason(self, study: Study) -> dfds.StopReason | None:
         """Why the search would have stopped by its latest proposal, or None."""
         with self._lock:
-            return self._session(study).current_stop_reason()
+            return self._worker(study).current_stop_reason()
 
     def infer_relative_search_space(
         self, study: Study, trial: FrozenTrial
@@ -86,19 +86,19 @@ class DFDSSampler(BaseSampler):
             return {}  # Sampling refuses it. An error here would strand the trial in Optuna 4.
         with self._lock:
             # A copy, since PartialFixedSampler deletes from it.
-            return self._session(study).space_for(trial).steady.copy()
+            return self._worker(study).space_for(trial).steady.copy()
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
     ) -> dict[str, Any]:
         with self._lock:
-            session = self._session(study)
-            offer = session.offer(trial)
-            if session.stop_reason or self._options["x0"]:
-                self._log_news(session)
+            worker = self._worker(study)
+            offer = worker.offer(trial)
+            if worker.stop_reason or self._options["x0"]:
+                self._log_news(worker)
             if offer is not None and search_space == offer[0].distributions:
                 return offer[1].copy()
-            return {name: self._value(session, trial, name, d) for name, d in search_space.items()}
+            return {name: self._value(worker, trial, name, d) for name, d in search_space.items()}
 
     def sample_independent(
         self,
@@ -108,7 +108,7 @@ class DFDSSampler(BaseSampler):
         param_distribution: BaseDistribution,
     ) -> Any:
         with self._lock:
-            return self._value(self._session(study), trial, param_name, param_distribution)
+            return self._value(self._worker(study), trial, param_name, param_distribution)
 
     def __getstate__(self) -> dict[str, Any]:
         arguments = {
@@ -134,27 +134,27 @@ class DFDSSampler(BaseSampler):
         self._logged = set(state["logged"])
         vars(self).update(state["added"])  # By a subclass.
 
-    def _session(self, study: Study) -> Session:
+    def _worker(self, study: Study) -> Worker:
         # HyperbandPruner hands samplers a new proxy of the study for each call.
         study = getattr(study, "_study", study)
         # PartialFixedSampler tells its base sampler which parameters it holds, but not at what.
         held = getattr(study.sampler, "_fixed_params", {})
-        session = self._sessions.get(study)
-        if session is None or session.history.held != held:
+        worker = self._workers.get(study)
+        if worker is None or worker.history.held != held:
             if len(study.directions) > 1:
                 raise ValueError(
                     f"The study has {len(study.directions)} objectives, but DFDSSampler optimizes "
                     "one. Combine them into one value, or use a sampler such as NSGAIISampler."
                 )
-            session = self._sessions[study] = Session(study, dict(held), self._seed, self._options)
-        return session
+            worker = self._workers[study] = Worker(study, dict(held), self._seed, self._options)
+        return worker
 
     def _value(
-        self, session: Session, trial: FrozenTrial, name: str, distribution: BaseDistribution
+        self, worker: Worker, trial: FrozenTrial, name: str, distribution: BaseDistribution
     ) -> Any:
         check_bounded(name, distribution)
-        offer, x0 = session.offers.get(trial.number), self._options["x0"]
-        under_way = session.history.inference.has_complete_trial
+        offer, x0 = worker.offers.get(trial.number), self._options["x0"]
+        under_way = worker.history.inference.has_complete_trial
         if offer is not None and name in offer[1]:
             space, values = offer
             value, known = values[name], space.distributions[name]
@@ -171,14 +171,14 @@ class DFDSSampler(BaseSampler):
                 "random, because no finished trial has it with this range. DFDSSampler searches "
                 "it once one has. Pass warn_independent_sampling=False to hide this warning.",
             )
-        position = session.random_position(trial, name)
+        position = worker.random_position(trial, name)
         return distribution.to_external_repr(coordinate_at(position, distribution))
 
-    def _log_news(self, session: Session) -> None:
-        if (reason := session.stop_reason) is not None:
+    def _log_news(self, worker: Worker) -> None:
+        if (reason := worker.stop_reason) is not None:
             self._warn_once(("stop", reason.name), f"{reason.message} The study goes on.")
-        if self._options["x0"] and session.history.inference.has_complete_trial:
-            space = session.history.inference.space
+        if self._options["x0"] and worker.history.inference.has_complete_trial:
+            space = worker.history.inference.space
             for name in self._options["x0"].keys() - space.distributions.keys() - space.held.keys():
                 self._warn_once(
                     ("x0", name),

@@ -1,4 +1,4 @@
-"""Whether the default search minds the units of the objective or of the variables."""
+"""Whether the default search minds the problem's units, or where in the box its minimum lies."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,7 @@ from harness.tables import median_count
 
 PROBLEMS = ["levy", "rastrigin", "rotated ellipsoid"]
 TOLERANCE = 1e-6
+IN_A_CORNER = "Minimum 2% to 10% of each range from a face"
 # The factor on the objective, and the widths that the variables take in turn.
 UNITS = {
     "Objective × 1, ranges 1": (1.0, [1.0]),
@@ -18,12 +19,17 @@ UNITS = {
     "Ranges 1e-6": (1.0, [1e-6]),
     "Ranges 1e6": (1.0, [1e6]),
     "Ranges 1e-6 and 1e6 in turn": (1.0, [1e-6, 1e6]),
+    IN_A_CORNER: (1.0, [1.0]),
 }
 
 
 def measure(solver: str, *, name: str, dimension: int, units: str, budget: int, seed: int) -> float:
     problem = harness.shifted(name, dimension, seed)
     low, high = np.transpose(problem.bounds)
+    if units == IN_A_CORNER:
+        rng = np.random.default_rng([seed, dimension])
+        place = 0.5 + rng.choice([-1, 1], dimension) * rng.uniform(0.4, 0.48, dimension)
+        low, high = problem.function.minimizer + np.outer([0, 1], high - low) - place * (high - low)
     factor, widths = UNITS[units]
     widths = np.resize(widths, dimension)
     objective = harness.CountedObjective(problem.function, budget, TOLERANCE)

@@ -41,7 +41,7 @@ class DFDS:
         seed: A whole number from 0 up, or a NumPy generator to draw one from.
         variant: "refined" joins rays with local search; "paper" is the published algorithm.
         step: The distance between ray points, in the unit cube.
-        epsilon: By how much a point must beat the iterate to replace it.
+        epsilon: The gain over the iterate that counts as a success.
         max_directions: Stop after this many failed directions in a row.
         extended: The reading of the paper's theory: points lie up to `step` outside the bounds.
         integrality: Which variables are integers, as in SciPy.

@@ -74,17 +74,17 @@ def test_a_nan_violation_is_not_feasible():
 
 
 @pytest.mark.parametrize(
-    "constraint",
-    [lambda x: -outside_disc(x), lambda x: outside_disc(x) <= 0],
+    ("constraint", "tolerance"),
+    [(lambda x: -outside_disc(x), 1e-5), (lambda x: outside_disc(x) <= 0, 3e-2)],
     ids=["float", "bool"],
 )
-def test_cheap_constraints_cost_no_evaluation_and_their_boundary_is_reached(constraint):
+def test_cheap_constraints_cost_no_evaluation_and_their_boundary_is_reached(constraint, tolerance):
     optimizer = DFDS(box(), budget=150, seed=0)
     optimizer.parametrization.register_cheap_constraint(constraint)
     values = run(optimizer, 150)
     assert max(map(outside_disc, values)) <= 0
     assert optimizer.num_ask == optimizer.num_tell == 150
-    assert optimizer.recommend().loss == pytest.approx(ON_THE_DISC, abs=3e-2)
+    assert optimizer.recommend().loss == pytest.approx(ON_THE_DISC, abs=tolerance)
     assert optimizer._search.pending == 0
 
 

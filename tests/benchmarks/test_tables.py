@@ -17,6 +17,7 @@ import real
 import real_tasks
 import scale
 import solvers
+import special_parts
 from bbob_runs import Scoreboard, add_options
 from bbob_suite import bbob_problem, percent_of_targets
 from harness.publishing import DOCS
@@ -62,6 +63,12 @@ def test_ablation(tmp_path):
     rows = quick_tables(ablation, tmp_path)["ablation"]
     assert [row[0] for row in rows] == solvers.ours.parts()
     assert all(abs(float(cell)) <= 100 for row in rows for cell in row[2:])
+
+
+def test_special_parts(tmp_path):
+    rows = quick_tables(special_parts, tmp_path)["special-parts"]
+    assert [row[0] for row in rows] == ["diagonal rays", "differential evolution"]
+    assert all(4.9 < float(cell) < 1000 for cell in rows[1][2:])  # Cassini's best known is 4.93.
 
 
 def test_taking_out_the_rays_changes_the_search():

@@ -24,7 +24,7 @@ _MOST_ATTEMPTS = 8  # At a point of its own, for a trial that keeps meeting anot
 Offer = tuple[Space, dict[str, Any]]  # A trial's point, as `Space.decode` gives it.
 
 
-class Session:
+class Worker:
     """A cache only: all of it can be rebuilt from the storage."""
 
     def __init__(
