@@ -13,7 +13,7 @@ START = [2.6, 1.0]
 # Each panel's title, its options, and its evaluations. Seeds are picked for a clear picture.
 PANELS = [
     ("As published: rays cross the ridges", {"variant": "paper", "step": 0.04, "seed": 6}, 179),
-    ("The default: rays and local refinement", {}, 250),
+    ("The default: rays and local refinement", {}, 130),
 ]
 
 
@@ -45,7 +45,7 @@ def draw_convergence(path: Path) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("directory", type=Path, nargs="?", default=Path())
-    parser.add_argument("--seed", type=int, default=6, help="of the default search in rays.png")
+    parser.add_argument("--seed", type=int, default=2, help="of the default search in rays.png")
     arguments = parser.parse_args()
     arguments.directory.mkdir(parents=True, exist_ok=True)
     draw_rays(arguments.directory / "rays.png", arguments.seed)

@@ -1,8 +1,8 @@
 """What the Nevergrad adapter costs per evaluation, beyond Nevergrad itself and the core search.
 
-Three loops take turns in one process: an optimizer that does nothing (the host's own cost), the
-core search alone, and DFDS inside Nevergrad. The last two have the same seed and evaluate the same
-points, so what is left of the third after taking away the other two is the adapter's share.
+Four loops take turns in one process: an optimizer that does nothing (the host's own cost), the core
+search alone, that optimizer with a bare search beside it, and DFDS inside Nevergrad. All searches
+evaluate the same points, so the difference between the last two is the adapter's share.
 """
 
 import time
@@ -36,6 +36,33 @@ class DoNothing(ng.optimizers.base.Optimizer):
         pass
 
 
+class DoNothingBesideCore(DoNothing):
+    """Also steps a bare search, and ignores it.
+
+    Run in alternation, the search and Nevergrad slow each other down, with or without an adapter.
+    """
+
+    def __init__(self, parametrization: ng.p.Parameter, evaluations: int) -> None:
+        super().__init__(parametrization)
+        self._search, rehearsal = bare_search(), bare_search()
+        self._values = []  # Computed beforehand, or their cost would be taken off the adapter's.
+        for _ in range(evaluations):
+            proposal = rehearsal.ask()
+            self._values.append(PROBLEM.function(proposal.x))
+            rehearsal.tell(proposal, self._values[-1])
+
+    def _internal_ask(self) -> np.ndarray:
+        self._proposal = self._search.ask()
+        return super()._internal_ask()
+
+    def _internal_tell_candidate(self, candidate: ng.p.Parameter, loss: float) -> None:
+        self._search.tell(self._proposal, self._values[self._proposal.id])
+
+
+def bare_search() -> dfds.DFDS:
+    return dfds.DFDS(PROBLEM.bounds, x0=np.zeros(DIMENSION), seed=0)
+
+
 def loop(optimizer, point_of: Callable) -> Callable[[], float]:
     """A function that takes one turn, and returns the CPU seconds spent outside the objective."""
 
@@ -55,10 +82,11 @@ def loop(optimizer, point_of: Callable) -> Callable[[], float]:
 
 
 def measure(space: str, turns: int) -> list[float]:
-    """CPU microseconds per evaluation of the host, the core, and the two with the adapter."""
+    """CPU microseconds per evaluation of the host, the core, both, and both with the adapter."""
     loops = [
         loop(DoNothing(SPACES[space]()), lambda candidate: candidate.value),
-        loop(dfds.DFDS(PROBLEM.bounds, x0=np.zeros(DIMENSION), seed=0), lambda asked: asked.x),
+        loop(bare_search(), lambda asked: asked.x),
+        loop(DoNothingBesideCore(SPACES[space](), turns * TURN), lambda candidate: candidate.value),
         loop(dfds_nevergrad.DFDS(SPACES[space](), seed=0), lambda candidate: candidate.value),
     ]
     seconds = np.sum([[take_turn() for take_turn in loops] for _ in range(turns)], axis=0)
@@ -69,9 +97,16 @@ def main(argv: Sequence[str] | None = None) -> dict[str, list[float]]:
     options = harness.parse(harness.make_parser(__doc__), argv)
     turns = 1 if options.quick else 30
     costs = {space: measure(space, turns) for space in SPACES}
-    shares = {space: (both - core - host) / host for space, (host, core, both) in costs.items()}
+    shares = {space: (ours - both) / host for space, (host, _, both, ours) in costs.items()}
     rows = [[s, *(f"{cost:,.0f}" for cost in costs[s]), f"{shares[s]:+.0%}"] for s in SPACES]
-    header = ["10-D space", "Do-nothing optimizer", "Core alone", "DFDS in Nevergrad", "Adapter"]
+    header = [
+        "10-D space",
+        "Do-nothing optimizer",
+        "Core alone",
+        "Both, unconnected",
+        "DFDS in Nevergrad",
+        "Adapter",
+    ]
     text = (
         f"CPU µs per evaluation over {turns * TURN:,} evaluations, and the adapter's share as a "
         f"part of the do-nothing optimizer's cost:\n\n{harness.markdown_table(header, rows)}"

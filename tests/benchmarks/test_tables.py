@@ -67,8 +67,8 @@ def test_ablation(tmp_path):
 
 def test_special_parts(tmp_path):
     rows = quick_tables(special_parts, tmp_path)["special-parts"]
-    assert [row[0] for row in rows] == ["diagonal rays", "differential evolution"]
-    assert all(4.9 < float(cell) < 1000 for cell in rows[1][2:])  # Cassini's best known is 4.93.
+    assert [row[0] for row in rows] == ["diagonal rays", "trend", "differential evolution"]
+    assert all(4.9 < float(cell) < 1000 for cell in rows[2][2:])  # Cassini's best known is 4.93.
 
 
 def test_taking_out_the_rays_changes_the_search():
