@@ -18,6 +18,7 @@ from solvers import ours, peers
 
 FUNCTIONS = {1: "sphere", 8: "Rosenbrock", 10: "ellipsoid", 15: "Rastrigin", 21: "Gallagher"}
 DIMENSION = 10
+TURNS = 50
 INSTANCE = REPORTING_INSTANCES[0]
 
 
@@ -51,18 +52,24 @@ def measure_against_cma(solver: str, *, function: int, budget: int) -> list[floa
 
 
 def measure_long_run(solver: str, *, marks: list[int], window: int) -> list[list[float]]:
+    """Copies from before each mark are timed by turns, so that a change of load hits all alike."""
     problem = bbob_problem(15, INSTANCE, DIMENSION)
     search = ours.make_search(solver, problem.bounds, seed=0)
-    readings = []
+    stored, sizes = [], []
     for mark in marks:
         untimed = range(search.evaluations, mark - window)
         for _ in tqdm(untimed, desc=f"to {mark:,}", unit="evaluation", mininterval=5, leave=False):
             proposal = search.ask()
             search.tell(proposal, problem.function(proposal.x))
-        microseconds = own_microseconds(partial(ours.run, search), problem.function, window)
         resident = psutil.Process().memory_info().rss
-        readings.append([microseconds, len(pickle.dumps(search)) / 1e6, resident / 1e6])
-    return readings
+        stored.append(pickle.dumps(search))
+        sizes.append([len(stored[-1]) / 1e6, resident / 1e6])
+    runs = [partial(ours.run, pickle.loads(state)) for state in stored]
+    turns = [
+        [own_microseconds(run, problem.function, window // TURNS) for run in runs]
+        for _ in range(TURNS)
+    ]
+    return [[cost, *size] for cost, size in zip(np.mean(turns, axis=0), sizes, strict=True)]
 
 
 def measure_wide(solver: str, *, name: str, dimension: int, budget: int) -> list[float]:
@@ -94,7 +101,7 @@ def cma_table(options: Namespace) -> str:
 
 
 def long_run_table(options: Namespace) -> str:
-    marks, window = ([100, 200], 50) if options.quick else ([100_000, 1_000_000], 90_000)
+    marks, window = ([100, 200], 50) if options.quick else ([100_000, 1_000_000], 50_000)
     [readings] = run_cases("long", measure_long_run, [{"marks": marks, "window": window}], options)
     rows = [
         [f"{mark:,}", f"{microseconds:.0f}", f"{pickled:.2f}", f"{resident:.0f}"]

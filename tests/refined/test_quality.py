@@ -143,3 +143,13 @@ def test_boundary_is_reached_when_violators_are_rejected_without_a_value():
         paid += excess <= 0
         search.tell(proposal, proposal.x.sum() if excess <= 0 else np.nan, inequalities=[excess])
     assert search.best.value < -np.sqrt(2) + 1e-6
+
+
+@pytest.mark.parametrize("last", [(-5, 5), dfds.Integer(-5, 5)], ids=["real", "integer"])
+def test_a_small_feasible_set_is_found_from_violations_alone(last):
+    search = dfds.DFDS([(-5, 5)] * 3 + [last], seed=0)
+    for _ in range(40):
+        proposal = search.ask()
+        excess = ((proposal.x - 2) ** 2).sum() - 0.25
+        search.tell(proposal, proposal.x.sum() if excess <= 0 else np.nan, inequalities=[excess])
+    assert search.best.feasible

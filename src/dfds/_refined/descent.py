@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dsyevd
 
+from dfds._refined.merit import worst_constraint
 from dfds._refined.quasi_newton import QuasiNewton
 from dfds._refined.survey import Survey, height
 from dfds._refined.trust_region import TrustRegion
@@ -46,10 +47,13 @@ class Descent:
         self.trail: deque[Sample] = deque([start], maxlen=self.window)  # The recent centres.
         self.model: TrustRegion | None = None
         self.refiner: TrustRegion | QuasiNewton | None = None
-        if not count or start.value == math.inf:
+        # From a point that was rejected without a value, the way down is towards feasibility.
+        self.seeks_feasibility = start.value == math.inf
+        if not count or start.violation == math.inf:
             return
+        start = self._as_modelled(start)
         if count <= _LARGEST_MODEL and "trust region" not in survey.disabled:
-            self.refiner = self.model = TrustRegion(survey, start, radius)
+            self.refiner = self.model = TrustRegion(survey, start, radius, self.seeks_feasibility)
         elif self._can_differentiate():
             self.refiner = QuasiNewton(survey, start, radius, unit=abs(start.value) or 1.0)
 
@@ -90,12 +94,14 @@ class Descent:
         return None
 
     def update(self, candidate: Candidate, sample: Sample | None) -> None:
-        candidate.ticket.refiner.update(candidate.ticket.note, sample)
+        candidate.ticket.refiner.update(candidate.ticket.note, sample and self._as_modelled(sample))
         if sample is None:
             return
         self.evaluations += 1
         if sample.rank < self.best.rank:
             self.best = sample
+        if self.seeks_feasibility and sample.violation == 0:
+            self.refiner = None
         if self.refiner is not None:
             self.trail.append(self.refiner.center)
             if self.refiner is self.model and self.evaluations >= self.review_at:
@@ -106,10 +112,15 @@ class Descent:
         model = self.model
         if model is None or self.refiner is not model or not model.reaches(sample):
             return False
-        model.observe(sample)
+        if self.seeks_feasibility and sample.violation == 0:
+            return False
+        model.observe(self._as_modelled(sample))
         if sample.rank < self.best.rank:
             self.best = sample
         return True
+
+    def _as_modelled(self, sample: Sample) -> Sample:
+        return worst_constraint(sample) if self.seeks_feasibility else sample
 
     def _can_differentiate(self) -> bool:
         return len(self.survey.continuous) > 0 and "quasi-Newton" not in self.survey.disabled

@@ -41,3 +41,10 @@ class Merit:
     def reprice(self, multipliers: Array) -> None:
         """Powell's rule: a price stays above its multiplier, and falls slowly."""
         self.prices = np.maximum(1.5 * multipliers, (self.prices + 1.5 * multipliers) / 2)
+
+
+def worst_constraint(sample: Sample) -> Sample:
+    """The sample as a descent sees it that seeks feasibility, with no values to go by."""
+    if sample.violation == np.inf or sample.constraints is None:
+        return Sample(sample.u, sample.x, np.inf, violation=np.inf)
+    return Sample(sample.u, sample.x, float(sample.constraints.max(initial=-1e300)))

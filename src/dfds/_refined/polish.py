@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from dfds._refined.descent import Descent
 from dfds._refined.survey import Survey
 from dfds._strategy import Candidate, Sample
@@ -35,7 +37,9 @@ class Polish:
         if descent is None:
             return None
         candidate = descent.propose()
-        if descent.done:
+        if descent.done and descent.seeks_feasibility and descent.best.value < math.inf:
+            self.descent, self.runs = None, 0  # The first real polish can begin.
+        elif descent.done:
             self.descent, self.finished = None, descent.best
             self.survey.add_minimum(descent.best)
             self.survey.smoothness += 0.5 * (descent.was_easy - self.survey.smoothness)

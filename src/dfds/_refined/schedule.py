@@ -65,7 +65,7 @@ class Schedule:
 
         polish = 0.0 if descent is None else self._polish_weight(coarse, rugged, mixed)
         rays = self._ray_weight(coarse, rugged)
-        evolutions = _LEADING if parts.evolutions.leading else parts.evolutions.standing(0.8, 0.3)
+        evolutions = _LEADING if parts.evolutions.leading else parts.evolutions.standing(0.8, 0.5)
         populations = (
             _LEADING if parts.populations.leading else parts.populations.standing(0.4, 0.1)
         )

@@ -11,7 +11,7 @@ from scipy.linalg.lapack import dsyevd
 from dfds._refined import quadratic_model
 from dfds._refined.ellipsoid import Ellipsoid
 from dfds._refined.limits import Indices, place
-from dfds._refined.merit import Merit
+from dfds._refined.merit import Merit, worst_constraint
 from dfds._refined.neighbors import Neighbors, tame
 from dfds._refined.quadratic_model import QuadraticModel
 from dfds._refined.survey import Survey
@@ -52,7 +52,8 @@ class Request(NamedTuple):
 class TrustRegion:
     """Alternates model steps with probes in the direction where the slope is least certain."""
 
-    def __init__(self, survey: Survey, center: Sample, radius: float) -> None:
+    def __init__(self, survey: Survey, center: Sample, radius: float, seeking: bool) -> None:
+        self.seeking = seeking  # If so, it minimizes the worst constraint.
         self.survey = survey
         self.center = center
         self.near_bottom = center if radius < _NARROW else None
@@ -246,7 +247,7 @@ class TrustRegion:
         self.discrete = bool(cube.levels[free].any())
         self.neighbors = Neighbors(free, self.merit)
         for sample in filter(self._in_slice, self.survey.recent):
-            self.neighbors.add(sample)
+            self.neighbors.add(worst_constraint(sample) if self.seeking else sample)
         self._drop_model()
 
     def _in_slice(self, sample: Sample) -> bool:
