@@ -11,7 +11,7 @@ from scipy.linalg.lapack import dsyevd
 
 from dfds._refined.merit import worst_constraint
 from dfds._refined.quasi_newton import QuasiNewton
-from dfds._refined.survey import Survey, height
+from dfds._refined.survey import Survey, gap
 from dfds._refined.trust_region import TrustRegion
 from dfds._strategy import Candidate, Phase, Sample
 
@@ -82,7 +82,7 @@ class Descent:
         if now.violation > 0:
             stuck = now.violation > 0.9 * self.trail[0].violation
             return stuck and self.evaluations > 2 * self.model_budget
-        return _HOPE * self.recent_gain < height(now, iterate) - height(iterate, iterate)
+        return _HOPE * self.recent_gain < gap(now, iterate)
 
     def propose(self) -> Candidate | None:
         while (refiner := self.refiner) is not None:
@@ -153,9 +153,13 @@ class Descent:
             elif not model.done:
                 self.refiner = model
 
-    def _is_stiff(self, model: TrustRegion) -> bool:
+    @property
+    def _shape_will_last(self) -> bool:
         """Among many valleys, stiffness is most often a wall that the descent will leave behind."""
-        return self.survey.ruggedness < 0.3 and model.region.stiffness >= _STIFF
+        return self.survey.ruggedness < 0.3
+
+    def _is_stiff(self, model: TrustRegion) -> bool:
+        return self._shape_will_last and model.region.stiffness >= _STIFF
 
     def _quasi_newton_after(self, model: TrustRegion) -> QuasiNewton:
         hessian = model.positive_hessian(self.survey.continuous)
@@ -163,8 +167,6 @@ class Descent:
         if stiff and self.evaluations < self.model_budget:
             # So young a model knows only the stiffest directions, and would blur the others.
             hessian = np.eye(len(hessian)) * np.median(dsyevd(hessian, compute_v=0)[0])
-        softness = (
-            _SOFTNESS if stiff or (self.in_long_valley and self.survey.ruggedness < 0.3) else 0.5
-        )
+        softness = _SOFTNESS if stiff or (self._shape_will_last and self.in_long_valley) else 0.5
         radius = model.region.radius
         return QuasiNewton(self.survey, model.center, radius, model.unit, hessian, softness)

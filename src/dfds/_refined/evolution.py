@@ -9,7 +9,7 @@ import numpy as np
 
 from dfds._refined.cma import Distribution
 from dfds._refined.limits import place
-from dfds._refined.survey import Survey, height
+from dfds._refined.survey import Survey, gap, height
 from dfds._strategy import Array, Sample
 
 _EDGE = 0.05  # The width of the zone in which a line is bent to touch a face and turn back.
@@ -128,11 +128,11 @@ class Evolution:
         if max(recent) == math.inf:
             return min(levels) == math.inf
         spread = max(recent) - min(recent)
-        gap = height(leader, iterate) - height(iterate, iterate)
-        if gap == math.inf:  # It has yet to find a feasible point.
+        behind = gap(leader, iterate)
+        if behind == math.inf:  # It has yet to find a feasible point.
             return spread < 1e-3 * leader.violation
         flat = spread <= 1e-14 * abs(min(recent))
-        outdone = self.radius < _SETTLED and _HOPE * spread < gap
+        outdone = self.radius < _SETTLED and _HOPE * spread < behind
         may_follow = self.polished_at < 1 or self.survey.ruggedness < 0.1
         if outdone and may_follow and not self.followed and bottom is not iterate:
             # A descent got ahead and stalled. The shape learned here may take it on.

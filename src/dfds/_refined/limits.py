@@ -88,9 +88,11 @@ def _cut(
     region: CubeRegion | None, u: Array, free: Indices, there: Array
 ) -> tuple[Array, float] | None:
     """A tangent plane that cuts off a point well outside a region known only by a test."""
+    if region is None:
+        return None
     point = u.copy()
     point[free] = there.clip(0.0, 1.0)
-    if region is None or region.contains(point) or region.limits(u) is not None:
+    if region.contains(point) or region.limits(u) is not None:
         return None
     inner = _inner_point(region, u, free)
     if np.linalg.norm(point - region.pull_inside(inner, point)) < 0.03 * np.linalg.norm(point - u):

@@ -11,7 +11,7 @@ from bisect import insort
 import numpy as np
 
 from dfds._refined.limits import place
-from dfds._refined.survey import Survey, height
+from dfds._refined.survey import Survey, gap
 from dfds._strategy import Array, Sample
 
 _STRIDE = 0.7  # The mean multiple of a difference.
@@ -80,6 +80,5 @@ class Population:
         self.radius = float(np.std([member.u for member in self.members], axis=0).mean())
         if self.radius < _SETTLED or self.results - self.last_gain > 20 * self.size:
             return True
-        spread = height(self.members[-1], leader) - height(leader, leader)
-        gap = height(leader, iterate) - height(iterate, iterate)
-        return gap < math.inf and _HOPE * spread < gap and self.radius < 0.05
+        spread, behind = gap(self.members[-1], leader), gap(leader, iterate)
+        return _HOPE * spread < behind < math.inf and self.radius < 0.05

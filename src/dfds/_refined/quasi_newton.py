@@ -192,5 +192,5 @@ class QuasiNewton:
             self.sidesteps += 1
         else:
             self.done = True
-        self.line = None
-        self.differences = self._plan_differences()
+        if not self.done:
+            self.line, self.differences = None, self._plan_differences()

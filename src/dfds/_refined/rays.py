@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from dfds._refined import directions
 from dfds._refined.ray import Ray
-from dfds._refined.survey import Survey, height
+from dfds._refined.survey import Survey, gap
 from dfds._strategy import Array, Candidate, Phase, Sample
 
 # Even steps on a ray, and further points for a closer look, which grow with each sweep.
@@ -26,7 +26,7 @@ class Tally:
         self.counted_from: Sample | None = None
 
     def is_gain(self, sample: Sample, over: Sample) -> bool:
-        return height(over, over) - height(sample, over) > self.epsilon
+        return gap(sample, over) < -self.epsilon
 
     def note_move(self, iterate: Sample) -> None:
         if self.counted_from is None or self.is_gain(iterate, self.counted_from):

@@ -106,3 +106,8 @@ def height(sample: Sample, reference: Sample) -> float:
     if reference.violation > 0:
         return sample.violation
     return sample.value if sample.violation == 0 else math.inf
+
+
+def gap(sample: Sample, reference: Sample) -> float:
+    """How far the sample lies above the reference, by `height`."""
+    return height(sample, reference) - height(reference, reference)
