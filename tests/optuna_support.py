@@ -74,9 +74,13 @@ def duplicates(study):
     return len(points(study)) - len(set(points(study)))
 
 
+def notes(trial):
+    note = trial.system_attrs.get("dfds")
+    return note["steps"] if note else []
+
+
 def steps(study):
-    notes = (trial.system_attrs.get("dfds") for trial in study.get_trials(deepcopy=False))
-    return [step for note in notes if note for step in note["steps"]]
+    return [step for trial in study.get_trials(deepcopy=False) for step in notes(trial)]
 
 
 def searches(study):

@@ -130,4 +130,5 @@ class Chain:
 
 
 def _wins(step: Step, other: Step) -> bool:
-    return (step.height, -step.trial) > (other.height, -other.trial)
+    """Of equal heights, the later trial's: it has set aside the points that earlier ones took."""
+    return step.id > other.id

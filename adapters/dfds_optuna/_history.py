@@ -30,6 +30,7 @@ class History:
         self.inference = SpaceInference(held)
         self.steps: dict[StepId, Step] = {}
         self.steps_of: dict[int, list[Step]] = {}
+        self.digests: set[int] = set()  # Of every step.
         self.new_steps: list[Step] = []  # Read from the storage; the reader empties it.
 
     def refresh(self, own: FrozenTrial | None) -> None:
@@ -61,11 +62,17 @@ class History:
             others.pop(own.number, None)
         return list(others.values())
 
+    def digest_of(self, number: int) -> int | None:
+        """Of the point that a trial chose last."""
+        steps = self.steps_of.get(number)
+        return steps[-1].digest if steps else None
+
     def write(self, trial: FrozenTrial, step: Step) -> None:
         steps = [*self.steps_of.get(trial.number, ()), step]
         self.storage.set_trial_system_attr(trial._trial_id, _steps.ATTRIBUTE, _steps.encode(steps))
         self.steps_of[trial.number] = steps
         self.steps[step.id] = step
+        self.digests.add(step.digest)
 
     def infer_afresh(self, numbers: list[int]) -> SpaceInference:
         return SpaceInference(self.held, (self.finished[number] for number in numbers))
@@ -90,6 +97,7 @@ class History:
             self.steps_of[number] = steps = _steps.decode(trial)
             for step in steps[len(known) :]:
                 self.steps[step.id] = step
+                self.digests.add(step.digest)
                 self.new_steps.append(step)
         if trial.state.is_finished():
             self.finished[number] = result = Result.of(trial, self.sign)

@@ -101,8 +101,13 @@ class Replica:
     def assign(self, proposal: dfds.Proposal, trial: int) -> None:
         self._state.pending.setdefault(trial, []).append(proposal)
 
+    def last_assigned(self, trial: int) -> dfds.Proposal | None:
+        proposals = self._state.pending.get(trial)
+        return proposals[-1] if proposals else None
+
     def conclude(self, step: Step, proposal: dfds.Proposal) -> None:
-        self.assign(proposal, step.trial)
+        if not step.claim:
+            self.assign(proposal, step.trial)
         self._state.step = step.id
 
     def step_on(self, last: int, value: float, step: StepId) -> dfds.Proposal:
@@ -118,7 +123,9 @@ class Replica:
         self.tell(step.told_numbers(), finished)
         for trial in step.shared:
             self.assign(self.ask(), trial)
-        proposal = self.ask()
+        proposal = self.last_assigned(step.trial) if step.claim else self.ask()
+        if proposal is None:
+            return False
         self.conclude(step, proposal)
         return digest(proposal) == step.digest
 

@@ -1,6 +1,6 @@
 """The parameters of one search, and the way between their values and its points."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -58,6 +58,11 @@ class Space:
         for name, d in self._not_floats:
             values[name] = d.to_external_repr(values[name])
         return values
+
+    def at_positions(self, positions: Iterable[float]) -> list[float]:
+        """The point that lies so far, from 0 to 1, through each parameter's range."""
+        pairs = zip(positions, self.distributions.values(), strict=True)
+        return [position if d is None else coordinate_at(position, d) for position, d in pairs]
 
     def locate(self, result: Result, guess: Sequence[float]) -> list[float] | None:
         """Where a trial lies; None if outside. Parameters it did not use are as in `guess`."""

@@ -22,10 +22,11 @@ class Step(NamedTuple):
     height: int  # Above every step that its writer had seen.
     parent: StepId | None  # None starts a new search.
     told: list[list[int]]  # Trial numbers, as runs [first, last].
-    shared: list[int]  # Running trials that already had the points which were asked for first.
+    shared: list[int]  # Running trials that were given the points which were asked for first.
     digest: int  # Of the point: it shows whether a replay is faithful.
     seed: int | None = None  # Of a new search.
     peek: int | None = None  # The running trial that showed a new search its space.
+    claim: bool = False  # Asks for nothing: an earlier step set this trial's point aside.
 
     @property
     def id(self) -> StepId:
@@ -70,6 +71,8 @@ def _encode(step: Step) -> dict[str, Any]:
         fields["parent"] = list(step.parent)
     if step.shared:
         fields["shared"] = step.shared
+    if step.claim:
+        fields["claim"] = True
     return fields
 
 
@@ -104,4 +107,5 @@ def _decode(trial: int, fields: dict[str, Any]) -> Step:
         peek = None if fields["peek"] is None else int(fields["peek"])
     told = [[int(first), int(last)] for first, last in fields["told"]]
     shared = [int(number) for number in fields.get("shared", ())]
-    return Step(trial, height, parent, told, shared, int(fields["digest"]), seed, peek)
+    claim = bool(fields.get("claim"))
+    return Step(trial, height, parent, told, shared, int(fields["digest"]), seed, peek, claim)

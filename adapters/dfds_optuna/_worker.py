@@ -14,6 +14,7 @@ import dfds
 from ._chain import Chain
 from ._history import History
 from ._replica import Replica, digest
+from ._rivals import Rivals
 from ._space import Space
 from ._steps import Step, to_runs
 from ._streak import Streak
@@ -34,6 +35,7 @@ class Worker:
         self._chain = Chain(self.history, options)
         self._entropy = secrets.randbits(64) if seed is None else seed
         self._fresh_for: int | None = None
+        self._has_collided = False
         self._streak: Streak | None = None  # While there is one, it has the chain's replica.
         self.offers: dict[int, Offer] = {}  # By trial number, until the trial is told.
         self.stop_reason: dfds.StopReason | None = None
@@ -102,8 +104,7 @@ class Worker:
             return offer
         self._end_streak()
         self.history.refresh(None)
-        rivals = [step for step in self.history.new_steps if step.trial > number]
-        return None if any(step.digest == streak.digest for step in rivals) else offer
+        return None if self._collides(number, streak.digest) else offer
 
     def _end_streak(self) -> None:
         if self._streak is not None:
@@ -131,15 +132,30 @@ class Worker:
         return self._wanted_space(trial)
 
     def _take_own_step(self, trial: FrozenTrial) -> Step | None:
-        """Of two workers that write the same point and then read, at least one sees the other."""
+        """Of two workers that write the same point and then read, at least one sees the other.
+
+        Neither can know whether it was seen too, so whoever sees a collision chooses again.
+        """
         for _ in range(_MOST_ATTEMPTS):
             step = self._take_step(trial)
             if step is None:
-                break
+                return None
             self.history.refresh(trial)
-            if step.digest not in [other.digest for other in self.history.new_steps]:
-                break
+            if not self._collides(trial.number, step.digest):
+                return step
+        # Newcomers keep taking this trial's point. Nobody else can draw from its number.
+        space = self.offers[trial.number][0]
+        x = space.at_positions(self.random_position(trial, name) for name in space.distributions)
+        self.offers[trial.number] = space, space.decode(x)
         return step
+
+    def _collides(self, number: int, point_digest: int) -> bool:
+        """Whether the last reading showed that another trial has just taken the same point."""
+        history = self.history
+        others = {step.trial for step in history.new_steps} - {number}
+        collides = any(history.digest_of(other) == point_digest for other in others)
+        self._has_collided |= collides
+        return collides
 
     def _take_step(self, trial: FrozenTrial) -> Step | None:
         history, chain = self.history, self._chain
@@ -158,46 +174,50 @@ class Worker:
         replica.tell(told, history.finished)
         for number in told:
             self.offers.pop(number, None)
-        proposal, values, shared = self._ask(replica, trial)
-        height = chain.height + 1
+        claimed = self._set_aside_for(trial.number, replica)
+        proposal, shared = self._ask(replica, trial) if claimed is None else (claimed, [])
         step = Step(
-            trial.number, height, replica.step, to_runs(told), shared, digest(proposal), seed, peek
+            trial=trial.number,
+            height=chain.height + 1,
+            parent=replica.step,
+            told=to_runs(told),
+            shared=shared,
+            digest=digest(proposal),
+            seed=seed,
+            peek=peek,
+            claim=claimed is not None,
         )
         replica.conclude(step, proposal)
         history.write(trial, step)
         chain.give_back(replica, step)
-        self.offers[trial.number] = replica.space, values
+        self.offers[trial.number] = replica.space, replica.space.decode(proposal.x.tolist())
         self.stop_reason = replica.search.stop_reason
         return step
 
-    def _ask(
-        self, replica: Replica, trial: FrozenTrial
-    ) -> tuple[dfds.Proposal, dict[str, Any], list[int]]:
-        """A point that another trial is running waits for that trial's result."""
-        rivals = self.history.others_unfinished(trial)
-        shared: list[int] = []
-        while True:
-            proposal = replica.ask()
-            values = replica.space.decode(proposal.x.tolist())
-            rival = self._running_at(proposal, values, rivals) if rivals else None
-            if rival is None or len(shared) >= _MOST_ATTEMPTS:
-                return proposal, values, shared
-            replica.assign(proposal, rival)
-            shared.append(rival)
+    def _set_aside_for(self, number: int, replica: Replica) -> dfds.Proposal | None:
+        """A point that the search holds for this trial, and that no trial has chosen."""
+        proposal = replica.last_assigned(number)
+        return None if proposal is None or digest(proposal) in self.history.digests else proposal
 
-    def _running_at(
-        self, proposal: dfds.Proposal, values: dict[str, Any], rivals: list[FrozenTrial]
-    ) -> int | None:
-        history, wanted = self.history, digest(proposal)
-        values = {**values, **history.held}
-        for rival in rivals:
-            steps, params = history.steps_of.get(rival.number), rival.params
-            if steps and steps[-1].digest == wanted:
-                return rival.number
-            if (
-                params
-                and params.items() <= values.items()
-                and (len(params) == len(values) or history.inference.is_branch(params))
-            ):
-                return rival.number
-        return None
+    def _ask(self, replica: Replica, trial: FrozenTrial) -> tuple[dfds.Proposal, list[int]]:
+        """This trial's point, and the trials that were given the points asked for before it.
+
+        A point that another trial is running waits for that trial's result. Workers that read the
+        same study would choose the same point, and again on every retry. So once that has happened,
+        the first points are set aside for the earlier trials that are still choosing.
+        """
+        rivals = Rivals(self.history, trial)
+        choosing = rivals.choosing_earlier() if self._has_collided else []
+        unserved = [number for number in choosing if self._set_aside_for(number, replica) is None]
+        shared: list[int] = []
+        # A finite space may have no free point left.
+        for _ in range(len(rivals) + len(unserved) + _MOST_ATTEMPTS if rivals else 0):
+            proposal = replica.ask()
+            owner = rivals.running_at(digest(proposal), replica.space.decode(proposal.x.tolist()))
+            if owner is None:
+                if not unserved:
+                    return proposal, shared
+                owner = unserved.pop(0)
+            replica.assign(proposal, owner)
+            shared.append(owner)
+        return replica.ask(), shared

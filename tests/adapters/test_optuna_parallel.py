@@ -22,12 +22,14 @@ from optuna_support import (
     levy,
     load,
     new_study,
+    notes,
     points,
     run,
     run_workers,
     searches,
     steps,
 )
+from optuna_turns import at_random, in_step, run_in_turns
 
 from dfds_optuna import DFDSSampler
 
@@ -166,6 +168,51 @@ def test_a_worker_that_joins_in_mid_sample_gets_its_own_point():
     assert searches(first) == 1
 
 
+def lattice(trial):
+    return sum(
+        (trial.suggest_int(name, 0, 9) - at) ** 2 for name, at in [("a", 2), ("b", 7), ("c", 4)]
+    )
+
+
+@pytest.mark.parametrize(("objective", "workers"), [(bowl, 4), (lattice, 4), (bowl, 12)])
+@pytest.mark.parametrize(
+    "order",
+    [in_step, partial(at_random, 0), partial(at_random, 1, stay=0.8)],
+    ids=["in step", "at random", "in bursts"],
+)
+def test_no_order_of_reads_and_writes_repeats_a_point(objective, workers, order):
+    study = run_in_turns(objective, workers, 120 // workers, order())
+    assert duplicates(study) == 0
+    assert len(steps(study)) < 1.3 * len(study.trials)  # Few had to choose again.
+    assert study.best_value < 1e-6
+
+
+def test_a_point_set_aside_is_claimed_and_a_newcomer_follows():
+    study = run_in_turns(bowl, 4, 30, at_random(0))
+    assert any(step.get("claim") for step in steps(study))
+    head = max((step["height"], trial.number) for trial in study.trials for step in notes(trial))
+    study.sampler = DFDSSampler()
+    study.optimize(bowl, n_trials=1)
+    assert steps(study)[-1]["parent"] == list(head)
+
+
+def test_a_trial_whose_every_point_is_taken_by_newcomers_still_gets_its_own():
+    storage = RacingStorage()
+    (study,) = workers_on(storage, [{"seed": 0}])
+    study.optimize(bowl, n_trials=10)
+
+    def join():
+        sampler = DFDSSampler(seed=0)
+        optuna.load_study(study_name="study", storage=storage, sampler=sampler).ask(PLANE)
+        storage.rival = join
+
+    storage.rival = join
+    study.optimize(bowl, n_trials=1)
+    last_choices = [notes(trial)[-1]["digest"] for trial in study.trials[10:]]
+    assert last_choices[0] == last_choices[-1]  # It lost every attempt.
+    assert duplicates(study) == 0
+
+
 def test_a_failed_write_loses_nothing():
     def lose_connection():
         raise ConnectionError
@@ -234,5 +281,5 @@ def test_four_processes_share_a_study_and_outlive_a_killed_fifth(
     states = [trial.state for trial in study.get_trials(deepcopy=False)]
     assert states.count(TrialState.RUNNING) == 1
     assert states.count(TrialState.COMPLETE) == len(states) - 1 >= 4 * trials
-    assert duplicates(study) < 0.01 * len(states)
+    assert duplicates(study) == 0
     assert study.best_value < 1e-4
