@@ -12,6 +12,7 @@ import dfds
 from ._results import Result
 from ._space import Space
 from ._steps import Step, StepId
+from ._switches import Switches
 
 _MOST_RECALLS = 64  # In a row. A small conditional space runs out of new trials.
 _FEWEST_RECALLS = 4
@@ -26,6 +27,7 @@ class _Outcome(NamedTuple):
 class _State:
     search: dfds.DFDS
     filler: list[float]  # For parameters that a trial did not use, until there is a best point.
+    switches: Switches
     step: StepId | None = None  # The last one applied.
     pending: dict[int, list[dfds.Proposal]] = field(default_factory=dict)  # By trial number.
     horizon: int = 0  # Trials below it have been told, except those in `behind`.
@@ -51,7 +53,8 @@ class Replica:
     def start(
         cls, space: Space, filler: list[float], seed: int, options: Mapping[str, Any]
     ) -> Self:
-        return cls(space, _State(dfds.DFDS(space.variables(), seed=seed, **options), filler))
+        search = dfds.DFDS(space.variables(), seed=seed, **options)
+        return cls(space, _State(search, filler, Switches(space.discrete)))
 
     @classmethod
     def restore(cls, snapshot: Snapshot) -> Self:
@@ -98,6 +101,13 @@ class Replica:
         state.recall_limit = max(state.recall_limit - 1, _FEWEST_RECALLS)
         return proposal
 
+    def digest(self, proposal: dfds.Proposal) -> int:
+        """Equal for points that differ only in variables which their trials will not use."""
+        state, x = self._state, proposal.x
+        if state.branches and (used := state.switches.used_at(x.tolist())):
+            x = x[used]
+        return zlib.crc32(x.tobytes())
+
     def assign(self, proposal: dfds.Proposal, trial: int) -> None:
         self._state.pending.setdefault(trial, []).append(proposal)
 
@@ -127,7 +137,7 @@ class Replica:
         if proposal is None:
             return False
         self.conclude(step, proposal)
-        return digest(proposal) == step.digest
+        return self.digest(proposal) == step.digest
 
     def _tell(self, result: Result, proposals: list[dfds.Proposal]) -> None:
         """Learn from what the trial really used, which is not always what was proposed."""
@@ -152,7 +162,10 @@ class Replica:
             )
             if told is not None:
                 search.observe(told, value, inequalities=constraints)
-        if told is not None and not self.space.distributions.keys() <= result.params.keys():
+        # Until a trial has left a variable out, there is nothing to learn about branches.
+        if told is not None and (
+            self._state.branches or not self.space.distributions.keys() <= result.params.keys()
+        ):
             self._remember(result, told, _Outcome(value, constraints))
 
     def _value(self, result: Result) -> float:
@@ -167,9 +180,12 @@ class Replica:
     def _remember(self, result: Result, x: list[float], outcome: _Outcome) -> None:
         state = self._state
         used = tuple(i for i, name in enumerate(self.space.distributions) if name in result.params)
-        state.outcomes.setdefault(used, {})[tuple(x[i] for i in used)] = outcome
-        if result.complete and used not in state.branches:
-            state.branches.append(used)
+        if result.complete:
+            state.switches.add(used, x)
+        if len(used) < len(x):
+            state.outcomes.setdefault(used, {})[tuple(x[i] for i in used)] = outcome
+            if result.complete and used not in state.branches:
+                state.branches.append(used)
 
     def _recall(self, proposal: dfds.Proposal) -> _Outcome | None:
         x = proposal.x.tolist()
@@ -177,7 +193,3 @@ class Replica:
             if outcome := self._state.outcomes[used].get(tuple(x[i] for i in used)):
                 return outcome
         return None
-
-
-def digest(proposal: dfds.Proposal) -> int:
-    return zlib.crc32(proposal.x.tobytes())

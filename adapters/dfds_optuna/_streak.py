@@ -10,7 +10,7 @@ from optuna.trial import TrialState
 
 from . import _steps
 from ._history import History
-from ._replica import Replica, digest
+from ._replica import Replica
 from ._results import ranges_of
 from ._steps import Step
 
@@ -51,6 +51,6 @@ class Streak:
         self.height, self.number, self._trial_id = height + 1, last + 1, trial_id
         proposal = self.replica.step_on(last, self._value, (height + 1, last + 1))
         self.values = self.replica.space.decode(proposal.x.tolist())
-        self.digest = digest(proposal)
+        self.digest = self.replica.digest(proposal)
         note = _steps.encode_successor(height, last, self.digest)
         self._storage.set_trial_system_attr(trial_id, _steps.ATTRIBUTE, note)

@@ -13,7 +13,7 @@ import dfds
 
 from ._chain import Chain
 from ._history import History
-from ._replica import Replica, digest
+from ._replica import Replica
 from ._rivals import Rivals
 from ._space import Space
 from ._steps import Step, to_runs
@@ -104,7 +104,8 @@ class Worker:
             return offer
         self._end_streak()
         self.history.refresh(None)
-        return None if self._collides(number, streak.digest) else offer
+        joined = [step for step in self.history.new_steps if step.trial > number]
+        return None if self._collides(streak.digest, joined) else offer
 
     def _end_streak(self) -> None:
         if self._streak is not None:
@@ -141,7 +142,7 @@ class Worker:
             if step is None:
                 return None
             self.history.refresh(trial)
-            if not self._collides(trial.number, step.digest):
+            if not self._collides(step.digest, self.history.new_steps):
                 return step
         # Newcomers keep taking this trial's point. Nobody else can draw from its number.
         space = self.offers[trial.number][0]
@@ -149,11 +150,9 @@ class Worker:
         self.offers[trial.number] = space, space.decode(x)
         return step
 
-    def _collides(self, number: int, point_digest: int) -> bool:
-        """Whether the last reading showed that another trial has just taken the same point."""
-        history = self.history
-        others = {step.trial for step in history.new_steps} - {number}
-        collides = any(history.digest_of(other) == point_digest for other in others)
+    def _collides(self, digest: int, others: list[Step]) -> bool:
+        """Whether the trial of one of those steps has this point, and has not chosen again."""
+        collides = any(self.history.digest_of(step.trial) == digest for step in others)
         self._has_collided |= collides
         return collides
 
@@ -182,7 +181,7 @@ class Worker:
             parent=replica.step,
             told=to_runs(told),
             shared=shared,
-            digest=digest(proposal),
+            digest=replica.digest(proposal),
             seed=seed,
             peek=peek,
             claim=claimed is not None,
@@ -197,7 +196,9 @@ class Worker:
     def _set_aside_for(self, number: int, replica: Replica) -> dfds.Proposal | None:
         """A point that the search holds for this trial, and that no trial has chosen."""
         proposal = replica.last_assigned(number)
-        return None if proposal is None or digest(proposal) in self.history.digests else proposal
+        if proposal is None or replica.digest(proposal) in self.history.digests:
+            return None
+        return proposal
 
     def _ask(self, replica: Replica, trial: FrozenTrial) -> tuple[dfds.Proposal, list[int]]:
         """This trial's point, and the trials that were given the points asked for before it.
@@ -213,7 +214,8 @@ class Worker:
         # A finite space may have no free point left.
         for _ in range(len(rivals) + len(unserved) + _MOST_ATTEMPTS if rivals else 0):
             proposal = replica.ask()
-            owner = rivals.running_at(digest(proposal), replica.space.decode(proposal.x.tolist()))
+            values = replica.space.decode(proposal.x.tolist())
+            owner = rivals.running_at(replica.digest(proposal), values)
             if owner is None:
                 if not unserved:
                     return proposal, shared

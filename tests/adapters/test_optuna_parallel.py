@@ -174,17 +174,37 @@ def lattice(trial):
     )
 
 
-@pytest.mark.parametrize(("objective", "workers"), [(bowl, 4), (lattice, 4), (bowl, 12)])
-@pytest.mark.parametrize(
+orders = pytest.mark.parametrize(
     "order",
     [in_step, partial(at_random, 0), partial(at_random, 1, stay=0.8)],
     ids=["in step", "at random", "in bursts"],
 )
+
+
+@orders
+@pytest.mark.parametrize(("objective", "workers"), [(bowl, 4), (lattice, 4), (bowl, 12)])
 def test_no_order_of_reads_and_writes_repeats_a_point(objective, workers, order):
     study = run_in_turns(objective, workers, 120 // workers, order())
     assert duplicates(study) == 0
     assert len(steps(study)) < 1.3 * len(study.trials)  # Few had to choose again.
     assert study.best_value < 1e-6
+
+
+def model_choice(trial):
+    model = trial.suggest_categorical("model", ["kernel", "forest", "neighbors"])
+    if model == "kernel":
+        return 0.1 + (trial.suggest_float("c", -4, 4) - 1.5) ** 2 / 20
+    if model == "neighbors":
+        return 0.2 + abs(trial.suggest_int("count", 1, 50) - 9) / 50
+    depth, trees = trial.suggest_int("depth", 2, 32), trial.suggest_int("trees", 10, 300)
+    return (depth - 12) ** 2 / 400 + abs(trees - 220) / 900
+
+
+@orders
+def test_points_that_differ_only_in_unused_parameters_count_as_one(order):
+    tried = points(run_in_turns(model_choice, 4, 60, order()))
+    repeats = [number for number, point in enumerate(tried) if point in tried[:number]]
+    assert all(number < 30 for number in repeats)  # By then, every branch is known.
 
 
 def test_a_point_set_aside_is_claimed_and_a_newcomer_follows():
@@ -268,7 +288,7 @@ def journal(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("storage", "objective", "trials"), [("journal", levy, 100), ("postgresql", bowl, 30)]
+    ("storage", "objective", "trials"), [("journal", levy, 200), ("postgresql", bowl, 30)]
 )
 def test_four_processes_share_a_study_and_outlive_a_killed_fifth(
     storage, objective, trials, request

@@ -1,0 +1,35 @@
+"""Learns which variables a point's trial will use, from the branches that other trials took."""
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+
+
+class Switches:
+    """A switch is a discrete variable in which two branches have never shared a value."""
+
+    def __init__(self, discrete: Iterable[int]) -> None:
+        self._discrete = set(discrete)
+        self._seen: dict[tuple[int, ...], dict[int, frozenset[float]]] = {}  # By branch, variable.
+        self._switches: set[int] = set()
+
+    def add(self, branch: tuple[int, ...], x: Sequence[float]) -> None:
+        """A complete trial at `x`, which used the variables with these indices."""
+        seen = self._seen.setdefault(branch, {})
+        for index in self._discrete.intersection(branch):
+            values = seen.get(index, frozenset())
+            if x[index] not in values:
+                seen[index] = values | {x[index]}
+                sets = {other[index] for other in self._seen.values() if index in other}
+                if any(one.isdisjoint(other) for one, other in combinations(sets, 2)):
+                    self._switches.add(index)
+                else:
+                    self._switches.discard(index)
+
+    def used_at(self, x: Sequence[float]) -> list[int]:
+        """The variables of the branches that `x` may take. Empty if it fits none."""
+        used: set[int] = set()
+        for branch, seen in self._seen.items():
+            switches = self._switches.intersection(seen)
+            if switches and all(x[index] in seen[index] for index in switches):
+                used.update(branch)
+        return sorted(used)
