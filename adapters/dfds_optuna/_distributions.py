@@ -17,6 +17,8 @@ import dfds
 Numeric = FloatDistribution | IntDistribution
 Variable = dfds.Real | dfds.Integer | dfds.Categorical
 
+_WIDEST_SWITCH = 16  # An integer with a wider range is taken for a quantity, not a branch switch.
+
 
 def to_variable(name: str, distribution: BaseDistribution) -> Variable:
     if isinstance(distribution, CategoricalDistribution):
@@ -102,3 +104,10 @@ def _numeric(distribution: BaseDistribution) -> Numeric:
             "IntDistribution or a CategoricalDistribution."
         )
     return distribution
+
+
+def can_switch(d: BaseDistribution | None) -> bool:
+    """Whether it is of a kind that objectives usually branch on."""
+    if isinstance(d, IntDistribution):
+        return (d.high - d.low) // d.step <= _WIDEST_SWITCH
+    return isinstance(d, CategoricalDistribution)

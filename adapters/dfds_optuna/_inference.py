@@ -4,15 +4,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from optuna.distributions import BaseDistribution, CategoricalDistribution, IntDistribution
+from optuna.distributions import BaseDistribution
 
+from ._distributions import can_switch
 from ._results import Result, ranges_of
 from ._space import Space
 
 _QUICK_CHANGE = 3  # A range that changes twice within so many trials is elastic, not edited.
 _FIRST_CALM = 50  # An elastic range that stays put for so many trials is steady again.
 _DOUBTS_TO_RETIRE = 5
-_WIDEST_SWITCH = 16  # An integer with a wider range is taken for a quantity, not a branch switch.
 
 
 @dataclass(slots=True)
@@ -140,13 +140,8 @@ class SpaceInference:
 
 
 def _same_switches(one: Result, other: Result) -> bool:
-    """Whether two trials agree on all that an objective would usually branch on."""
     return all(
         one.params[name] == other.params[name]
         for name, d in one.distributions.items()
-        if name in other.params
-        and (
-            isinstance(d, CategoricalDistribution)
-            or (isinstance(d, IntDistribution) and (d.high - d.low) // d.step <= _WIDEST_SWITCH)
-        )
+        if name in other.params and can_switch(d)
     )

@@ -54,7 +54,7 @@ class Replica:
         cls, space: Space, filler: list[float], seed: int, options: Mapping[str, Any]
     ) -> Self:
         search = dfds.DFDS(space.variables(), seed=seed, **options)
-        return cls(space, _State(search, filler, Switches(space.discrete)))
+        return cls(space, _State(search, filler, Switches(space)))
 
     @classmethod
     def restore(cls, snapshot: Snapshot) -> Self:

@@ -46,12 +46,6 @@ class Space:
     def _not_floats(self) -> list[tuple[str, BaseDistribution]]:
         return [(n, d) for n, d in self.steady.items() if not isinstance(d, FloatDistribution)]
 
-    @property
-    def discrete(self) -> list[int]:
-        """The indices of the integers and categories."""
-        names = dict(self._not_floats)
-        return [index for index, name in enumerate(self.distributions) if name in names]
-
     def variables(self) -> list[Variable]:
         return [
             dfds.Real(0, 1, name=name) if d is None else to_variable(name, d)

@@ -1,21 +1,24 @@
 """Learns which variables a point's trial will use, from the branches that other trials took."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import combinations
+
+from ._distributions import can_switch
+from ._space import Space
 
 
 class Switches:
-    """A switch is a discrete variable in which two branches have never shared a value."""
+    """A switch is a category or a small integer in which two branches have never shared a value."""
 
-    def __init__(self, discrete: Iterable[int]) -> None:
-        self._discrete = set(discrete)
+    def __init__(self, space: Space) -> None:
+        self._candidates = {i for i, d in enumerate(space.distributions.values()) if can_switch(d)}
         self._seen: dict[tuple[int, ...], dict[int, frozenset[float]]] = {}  # By branch, variable.
         self._switches: set[int] = set()
 
     def add(self, branch: tuple[int, ...], x: Sequence[float]) -> None:
         """A complete trial at `x`, which used the variables with these indices."""
         seen = self._seen.setdefault(branch, {})
-        for index in self._discrete.intersection(branch):
+        for index in self._candidates.intersection(branch):
             values = seen.get(index, frozenset())
             if x[index] not in values:
                 seen[index] = values | {x[index]}
