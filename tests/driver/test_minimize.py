@@ -4,7 +4,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 from driver.support import BOX, OPTIMUM, Spy, rastrigin, sphere
-from scipy.optimize import Bounds, OptimizeResult
+from scipy.optimize import Bounds, LinearConstraint, OptimizeResult
 
 import dfds
 
@@ -84,6 +84,21 @@ def test_a_finite_space_is_evaluated_once(variant, way):
     assert sorted(spy.points) == [[i, j] for i in range(3) for j in range(4)]
     assert result.stop_reason is dfds.StopReason.EXHAUSTED
     assert result.success
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"integrality": [1, 0, 0]}, {"constraints": LinearConstraint([1, 1, 1], ub=0)}],
+)
+def test_one_pair_of_bounds_serves_all_of_x0_and_the_run_resumes(options, tmp_path):
+    short, spelt_out = Spy(), Spy()
+    options = {"x0": [1, 2, 3], "seed": 0, **options}
+    for max_evals in (10, 20):
+        dfds.minimize(
+            short, Bounds(-5, 5), max_evals=max_evals, checkpoint=tmp_path / "run.jsonl", **options
+        )
+    dfds.minimize(spelt_out, BOX, max_evals=20, **options)
+    assert short.points == spelt_out.points
 
 
 def test_the_objective_is_only_called_in_the_region():

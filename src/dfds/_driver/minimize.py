@@ -117,7 +117,7 @@ def minimize(
         equality_tolerance=equality_tolerance,
     )
     search = new_search(seed=seed)
-    axes = parse_bounds(bounds, integrality)
+    axes = parse_bounds(bounds, integrality, x0)
     limits = _read_limits(max_evals, target, max_time, search.settings.dimension)
     objective = Objective(
         fun,
