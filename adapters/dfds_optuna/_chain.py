@@ -115,9 +115,10 @@ class Chain:
         return replica
 
     def _is_readable(self, step: Step) -> bool:
-        if not self._has_inputs(step):
-            # What a step refers to was written before it, but one read need not see both.
-            self._history.refresh(None)
+        if self._has_inputs(step):
+            return True
+        # What a step refers to was written before it, but one read need not see both.
+        self._history.refresh(None)
         return self._has_inputs(step)
 
     def _has_inputs(self, step: Step) -> bool:

@@ -71,11 +71,14 @@ class History:
         steps = [*self.steps_of.get(trial.number, ()), step]
         self.storage.set_trial_system_attr(trial._trial_id, _steps.ATTRIBUTE, _steps.encode(steps))
         self.steps_of[trial.number] = steps
-        self.steps[step.id] = step
-        self.digests.add(step.digest)
+        self._index(step)
 
     def infer_afresh(self, numbers: list[int]) -> SpaceInference:
         return SpaceInference(self.held, (self.finished[number] for number in numbers))
+
+    def _index(self, step: Step) -> None:
+        self.steps[step.id] = step
+        self.digests.add(step.digest)
 
     def _read_all(self, waiting: list[FrozenTrial]) -> None:
         """One query, which beats several small ones on a database. Optuna caches what it can."""
@@ -96,8 +99,7 @@ class History:
         if _steps.count(trial) > len(known):
             self.steps_of[number] = steps = _steps.decode(trial)
             for step in steps[len(known) :]:
-                self.steps[step.id] = step
-                self.digests.add(step.digest)
+                self._index(step)
                 self.new_steps.append(step)
         if trial.state.is_finished():
             self.finished[number] = result = Result.of(trial, self.sign)

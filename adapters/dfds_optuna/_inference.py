@@ -117,7 +117,7 @@ class SpaceInference:
             for other in self._branches.values():
                 other.doubts = other.doubts or 0
             branch = self._branches[names] = _Branch(result)
-        elif branch.doubts is not None and branch.retired:
+        elif branch.retired:
             self._space = None
         branch.doubts = None
         if result.rank < branch.best.rank:

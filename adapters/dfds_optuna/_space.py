@@ -83,15 +83,13 @@ class Space:
 
     def nearest(self, results: Sequence[Result]) -> list[float]:
         """A point that takes each parameter from the first of the trials that has it."""
-        x = []
-        for name, d in self.distributions.items():
+        x = self.at_positions([0.5] * len(self.distributions))
+        for index, (name, d) in enumerate(self.distributions.items()):
             source = next((result for result in results if name in result.params), None)
-            if source is None:
-                x.append(0.5 if d is None else coordinate_at(0.5, d))
-            else:
+            if source is not None:
                 own = source.distributions[name]
                 coordinate = nearest_coordinate(source.params[name], d or own)
-                x.append(position_of(coordinate, own) if d is None else coordinate)
+                x[index] = position_of(coordinate, own) if d is None else coordinate
         return x
 
     def _admits(self, result: Result) -> bool:

@@ -208,11 +208,13 @@ class Worker:
         the first points are set aside for the earlier trials that are still choosing.
         """
         rivals = Rivals(self.history, trial)
+        if not rivals:
+            return replica.ask(), []
         choosing = rivals.choosing_earlier() if self._has_collided else []
         unserved = [number for number in choosing if self._set_aside_for(number, replica) is None]
         shared: list[int] = []
         # A finite space may have no free point left.
-        for _ in range(len(rivals) + len(unserved) + _MOST_ATTEMPTS if rivals else 0):
+        for _ in range(len(rivals) + len(unserved) + _MOST_ATTEMPTS):
             proposal = replica.ask()
             values = replica.space.decode(proposal.x.tolist())
             owner = rivals.running_at(replica.digest(proposal), values)

@@ -44,12 +44,9 @@ class DoNothingBesideCore(DoNothing):
 
     def __init__(self, parametrization: ng.p.Parameter, evaluations: int) -> None:
         super().__init__(parametrization)
-        self._search, rehearsal = bare_search(), bare_search()
-        self._values = []  # Computed beforehand, or their cost would be taken off the adapter's.
-        for _ in range(evaluations):
-            proposal = rehearsal.ask()
-            self._values.append(PROBLEM.function(proposal.x))
-            rehearsal.tell(proposal, self._values[-1])
+        self._search = bare_search()
+        # Computed beforehand, or their cost would be taken off the adapter's.
+        self._values = dfds.plot.record(bare_search(), PROBLEM.function, evaluations).values
 
     def _internal_ask(self) -> np.ndarray:
         self._proposal = self._search.ask()

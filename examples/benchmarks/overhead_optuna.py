@@ -58,12 +58,8 @@ class IdleBesideCore(IdleSampler):
     def __init__(self, trials):
         super().__init__()
         self._search, rehearsal = (dfds.DFDS(PROBLEM.bounds, seed=0) for _ in range(2))
-        values = []  # Computed beforehand, or their cost would be taken off the adapter's.
-        for _ in range(trials):
-            proposal = rehearsal.ask()
-            values.append(PROBLEM.function(proposal.x))
-            rehearsal.tell(proposal, values[-1])
-        self._values = iter(values)
+        # Computed beforehand, or their cost would be taken off the adapter's.
+        self._values = iter(dfds.plot.record(rehearsal, PROBLEM.function, trials).values)
 
     def sample_relative(self, study, trial, search_space):
         self._search.tell(self._search.ask(), next(self._values))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from core.driving import run
 from scipy.spatial.distance import pdist
 
 import dfds
@@ -10,15 +11,6 @@ from dfds._refined.search import UNIFORM_PERIOD
 from harness.problems import shifted
 
 LEVY = shifted("levy", 5, seed=0)
-
-
-def run(search, function, count):
-    points = []
-    for _ in range(count):
-        proposal = search.ask()
-        points.append(proposal.x)
-        search.tell(proposal, function(proposal.x))
-    return np.array(points)
 
 
 @pytest.mark.parametrize("dimension", [2, 5, 10, 30])

@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+from core.driving import run
 from scipy import stats
 
 import dfds
@@ -20,15 +21,6 @@ def draws(search, count, singly):
     """Points asked for after the start, none of which is told."""
     search.tell(search.ask(), 0.0)
     return np.array([search.ask().x for _ in range(count)]) if singly else search.ask_batch(count).x
-
-
-def walk(search, function, count):
-    points = []
-    for _ in range(count):
-        proposal = search.ask()
-        search.tell(proposal, function(proposal.x))
-        points.append(proposal.x)
-    return np.array(points)
 
 
 @singly_or_not
@@ -61,7 +53,7 @@ def test_ihr_moves_only_for_a_gain_above_epsilon():
 def test_prs_is_the_same_search_in_batches_as_singly():
     problem = problems.levy(3)
     singly, batched = PRS(problem.bounds, seed=3), PRS(problem.bounds, seed=3)
-    points = walk(singly, problem, 200)
+    points = run(singly, problem, 200)
     batch = batched.ask_batch(200)
     batched.tell_batch(batch, problem(batch.x))
     np.testing.assert_array_equal(batch.x, points)
@@ -79,16 +71,16 @@ def test_ihr_leaves_a_corner_with_new_points_in_bounds(bounds, singly):
 @each_baseline
 def test_a_copy_or_a_pickle_continues_identically(baseline):
     search = baseline(BOX, seed=0)
-    walk(search, np.sum, 20)
+    run(search, np.sum, 20)
     twins = [copy.deepcopy(search), pickle.loads(pickle.dumps(search))]
-    expected = walk(search, np.sum, 20)
+    expected = run(search, np.sum, 20)
     for twin in twins:
-        np.testing.assert_array_equal(walk(twin, np.sum, 20), expected)
+        np.testing.assert_array_equal(run(twin, np.sum, 20), expected)
 
 
 def test_a_pickle_of_another_release_is_still_the_baseline():
     search = PRS(BOX, seed=0)
-    walk(search, np.sum, 20)
+    run(search, np.sum, 20)
     state = search.__getstate__()
     state["variant"]["layout"] = -1
     loaded = PRS.__new__(PRS)
