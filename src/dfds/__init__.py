@@ -1,16 +1,19 @@
 """Depth-first directional search: black-box global optimization."""
 
+import copyreg
 import importlib
+from enum import Enum
 from types import ModuleType
+from typing import Any
 
 from dfds._driver.minimize import minimize
-from dfds._records import Batch, Point, Proposal
-from dfds._regions import Ball
-from dfds._search import DFDS
-from dfds._settings import Settings, check_options
-from dfds._stop_reason import StopReason
+from dfds._machine.records import Batch, Point, Proposal
+from dfds._machine.search import DFDS
+from dfds._machine.settings import Settings, check_options
+from dfds._machine.stop_reason import StopReason
+from dfds._space.regions import Ball
+from dfds._space.variables import Categorical, Integer, Real, Unbounded
 from dfds._strategy import Phase
-from dfds._variables import Categorical, Integer, Real, Unbounded
 
 __version__ = "0.1.0"
 
@@ -31,10 +34,25 @@ __all__ = [
     "minimize",
 ]
 
-# Pickles name a class by its module. The public one lasts; private ones may be renamed.
+
+def _restore(name: str, arguments: tuple[Any, ...] | None) -> Any:
+    """Stored pickles call this by name: it must stay here, and keep its parameters."""
+    cls = globals()[name]
+    return cls.__new__(cls) if arguments is None else cls(*arguments)
+
+
+def _reduce(obj: Any) -> tuple[Any, ...]:
+    """Pickle by the class's public name, which lasts, and not by its module, which may move."""
+    cls = type(obj)
+    if isinstance(obj, Enum):
+        return _restore, (cls.__name__, (obj.value,))
+    maker, arguments, *state = obj.__reduce_ex__(2)
+    return _restore, (cls.__name__, arguments if maker is cls else None), *state
+
+
 for _name in __all__:
     if isinstance(globals()[_name], type):
-        globals()[_name].__module__ = __name__
+        copyreg.pickle(globals()[_name], _reduce)
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 
 class Phase(StrEnum):
@@ -29,7 +30,7 @@ class Candidate:
     ticket: Any = None  # The variant's own plain-data note on why it asked.
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False)  # No slots: samples stored without `unused` take the class's default.
 class Sample:
     """An evaluated point. Nobody changes its arrays."""
 
@@ -38,6 +39,7 @@ class Sample:
     value: float  # +inf for a failed evaluation, never NaN.
     constraints: Array | None = None  # Feasible where all are <= 0; an equality gives two.
     violation: float = 0.0  # 0 when feasible; +inf for a failure with no known violation.
+    unused: Mask | None = None  # The variables that the objective did not look at, if any.
 
     @property
     def rank(self) -> tuple[float, float]:

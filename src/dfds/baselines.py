@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from numpy.typing import ArrayLike
 
 from dfds import _checks
-from dfds._baseline_searches import HitAndRunSearch, OnePointSearch, PureRandomSearch
-from dfds._paper import PaperSearch
-from dfds._search import DFDS
-from dfds._settings import PAPER_EPSILON, Seed
+from dfds._machine.search import DFDS
+from dfds._machine.settings import PAPER_EPSILON, Seed
+from dfds._paper.algorithm import PaperSearch
+from dfds._paper.baselines import HitAndRunSearch, OnePointSearch, PureRandomSearch
+from dfds._space.variables import Variable
 from dfds._strategy import Array
-from dfds._variables import Variable
 
 if TYPE_CHECKING:
     from scipy.optimize import Bounds
@@ -30,7 +30,7 @@ class _Baseline(DFDS):
 
     def __init__(self, bounds: _Bounds, **options: Any) -> None:
         super().__init__(bounds, variant="paper", **options)
-        if self._navigator.domain.soft:
+        if self._engine.domain.soft:
             raise ValueError(
                 f"The bounds hold an Unbounded variable, but {type(self).__name__} draws "
                 "uniformly, which needs a finite range. Give that variable a (low, high) pair."
@@ -45,11 +45,11 @@ class _Baseline(DFDS):
         self._take_over()  # A pickle of another release may come back as the paper variant.
 
     def _take_over(self) -> None:
-        course = self._navigator.course
-        old = course.strategy
+        variant = self._engine.variant
+        old = variant.strategy
         if type(old) is PaperSearch:
             walk = old.walk
-            course.strategy = new = self._strategy_class(
+            variant.strategy = new = self._strategy_class(
                 walk.cube, walk.rng, old.origin, walk.step, old.epsilon, extended=False
             )
             new.start, new.start_was_given = old.start, old.start_was_given

@@ -1,14 +1,14 @@
-"""The refiners' building blocks, against known answers."""
+"""The solvers' building blocks, against known answers."""
 
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, minimize
 
-from dfds._refined import quadratic_model
-from dfds._refined.curvature import bfgs_update, conjugate_axes
-from dfds._refined.evolution import _fold, _unfold
-from dfds._refined.quadratic_program import project
-from dfds._refined.trend import _bottom
+from dfds._refined.descent.quadratic_program import project
+from dfds._refined.descent.quasi_newton.curvature import bfgs_update, conjugate_axes
+from dfds._refined.descent.trend import _bottom
+from dfds._refined.descent.trust_region import quadratic_model
+from dfds._refined.populations.cma_es import _fold, _unfold
 
 
 def positive_matrix(rng, size):

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import dfds
-from dfds._pickling import VERSION
+from dfds._machine.pickling import VERSION
 
 MIXED = [(-2, 2), dfds.Integer(1, 9, log=True), dfds.Categorical(3), dfds.Unbounded(0, 1)]
 

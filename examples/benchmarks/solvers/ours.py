@@ -33,4 +33,4 @@ def _switch_off(search: dfds.DFDS, part: str) -> None:
     if part not in parts():
         raise ValueError(f"the default search has no part {part!r}; it has {parts()}")
     # The switch is private, since no user should want a weaker search.
-    search._navigator.course.strategy.disabled = frozenset({part})
+    search._engine.variant.strategy.disabled = frozenset({part})

@@ -16,8 +16,8 @@ import numpy as np
 from dfds._driver.checkpoint import Checkpoint
 from dfds._driver.objective import Outcome, Outcomes
 from dfds._driver.records import Hint, Record, encode_record
-from dfds._records import Batch, Proposal
-from dfds._search import DFDS
+from dfds._machine.records import Batch, Proposal
+from dfds._machine.search import DFDS
 from dfds._strategy import Array
 
 Ticket = tuple[int, Proposal]  # A proposal with its number among this search's proposals.

@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from dfds import _checks
-from dfds._bounds import parse_bounds
 from dfds._driver import loops
 from dfds._driver.checkpoint import open_checkpoint
 from dfds._driver.constraints import read_constraints
@@ -24,10 +23,11 @@ from dfds._driver.pools import evaluate_in_worker, process_pool, read_workers
 from dfds._driver.problem import describe_problem
 from dfds._driver.run import Limits, Run
 from dfds._driver.watch import Callback, ProgressBar
-from dfds._search import DFDS
-from dfds._settings import Seed
+from dfds._machine.search import DFDS
+from dfds._machine.settings import Seed
+from dfds._space.bounds import parse_bounds
+from dfds._space.variables import Variable
 from dfds._strategy import Array
-from dfds._variables import Variable
 
 if TYPE_CHECKING:
     from scipy.optimize import Bounds, OptimizeResult

@@ -10,7 +10,7 @@ import numpy as np
 
 from dfds._checks import numbers
 from dfds._driver.constraints import Constraint
-from dfds._outcome import read_outcome
+from dfds._machine.outcome import read_outcome
 from dfds._strategy import Array
 
 

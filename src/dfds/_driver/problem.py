@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from dfds._axis import Axis
 from dfds._driver.constraints import Constraint, dense
 from dfds._driver.objective import Objective
-from dfds._regions import Ball
+from dfds._space.axis import Axis
+from dfds._space.regions import Ball
 
 _FAR = 2.0**53  # The core puts its own limit on an open side, this far out or farther.
 

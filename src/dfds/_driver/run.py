@@ -12,7 +12,7 @@ import numpy as np
 
 from dfds._driver.journal import Journal, Ticket
 from dfds._driver.watch import Callback, ProgressBar
-from dfds._stop_reason import StopReason
+from dfds._machine.stop_reason import StopReason
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from dfds._refined.polish import Polish
-from dfds._refined.rays import GuidedRays, Tally
-from dfds._refined.runs import Evolutions, Populations, Runs
-from dfds._refined.scouts import Scouts
-from dfds._refined.survey import Survey
+from dfds._refined.descent.polish import Polish
+from dfds._refined.descent.restarts import Restarts
+from dfds._refined.populations.runs import CMARuns, DERuns, Runs
+from dfds._refined.rays.casting import DirectionCounter, GuidedRays
+from dfds._refined.state import SearchState
 from dfds._strategy import Candidate, Sample
 
 _CLOSING_RADIUS = 0.1  # A run this narrow is closing in on its valley, and needs no help yet.
@@ -25,26 +25,26 @@ class Part(Protocol):
 
 
 class Parts:
-    def __init__(self, survey: Survey, tally: Tally) -> None:
-        self.survey = survey
-        self.polish = Polish(survey)
-        self.rays = GuidedRays(survey, tally)
-        self.evolutions = Evolutions(survey)
-        self.populations = Populations(survey)
-        self.scouts = Scouts(survey)
+    def __init__(self, state: SearchState, counter: DirectionCounter) -> None:
+        self.state = state
+        self.polish = Polish(state)
+        self.rays = GuidedRays(state, counter)
+        self.cma = CMARuns(state)
+        self.de = DERuns(state)
+        self.restarts = Restarts(state)
         self.finder: Part | None = None  # Of the iterate.
         self.found_in_sweep = 0
 
     def share(self, sample: Sample, source: Part | None, moved: bool) -> None:
         """Let the polish use a result of another part, and follow the iterate if it has moved."""
-        run = self.evolutions.run
-        narrow = source is self.evolutions and run is not None and run.radius < _WIDE
-        if not (narrow or source is self.polish or source is self.scouts):
-            self.scouts.note_wide(sample)
+        run = self.cma.run
+        narrow = source is self.cma and run is not None and run.radius < _WIDE
+        if not (narrow or source is self.polish or source is self.restarts):
+            self.restarts.note_wide(sample)
         descent = self.polish.descent
         if descent is not None and source is not self.polish:
             near = descent.observe(sample)
-            if moved and not near and descent.refiner is descent.model:
+            if moved and not near and descent.solver is descent.model:
                 self.polish.descent = None
         if not moved:
             return
@@ -52,25 +52,25 @@ class Parts:
             self.finder, self.found_in_sweep = source, self.rays.sweeps
         if isinstance(source, Runs):
             source.led = True
-        elif self.scouts.descent is not None and self.scouts.descent.best is sample:
-            self.polish.descent, self.scouts.descent = self.scouts.descent, None
+        elif self.restarts.descent is not None and self.restarts.descent.best is sample:
+            self.polish.descent, self.restarts.descent = self.restarts.descent, None
 
     def start_polish_if_due(self, sweeping: bool) -> None:
         """A new iterate is polished, unless its finder is about to improve on it anyway."""
-        iterate, run = self.survey.iterate, self.evolutions.run
+        iterate, run = self.state.iterate, self.cma.run
         descent = self.polish.descent
         # Quasi-Newton steps have too much learned to give up for a small gain elsewhere.
         if descent is not None and descent.best is not iterate and descent.is_hopeless():
             self.polish.descent = None
         if iterate is None or not self.polish.due:
             return
-        if run and self.evolutions.led and run.radius < _CLOSING_RADIUS and run.surrounds(iterate):
-            smooth = self.survey.smoothness > 0.3
+        if run and self.cma.led and run.radius < _CLOSING_RADIUS and run.surrounds(iterate):
+            smooth = self.state.smoothness > 0.3
             if run.done or (smooth and run.radius < _MILESTONE * run.polished_at):
                 run.polished_at = run.radius
                 self.polish.start(max(run.radius, 1e-9))
-        elif self.populations.run and self.populations.leading:
-            if self.populations.run.done or self.populations.run.radius > 2 * _CLOSING_RADIUS:
+        elif self.de.run and self.de.leading:
+            if self.de.run.done or self.de.run.radius > 2 * _CLOSING_RADIUS:
                 self.polish.start()
         elif self.finder is self.rays and self.polish.runs:
             if self.rays.sweeps > self.found_in_sweep or not sweeping:

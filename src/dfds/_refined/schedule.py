@@ -20,13 +20,13 @@ class Schedule:
 
     def __init__(self, parts: Parts) -> None:
         self.parts = parts
-        self.survey = parts.survey
+        self.state = parts.state
         self.order: list[Part] = [
             parts.polish,
             parts.rays,
-            parts.evolutions,
-            parts.populations,
-            parts.scouts,
+            parts.cma,
+            parts.de,
+            parts.restarts,
         ]
         self.credit = [0.0] * len(self.order)
         # Evaluations taken at high priority, less what has been repaid since.
@@ -57,38 +57,36 @@ class Schedule:
         self.sweep_debt = max(0.0, self.sweep_debt + swept - _REPAYMENT)
 
     def _weights(self) -> list[float]:
-        survey, parts = self.survey, self.parts
-        mixed = len(survey.categorical) > 0
-        rugged = 1.0 if mixed else min(1.0, 3 * survey.ruggedness)
+        state, parts = self.state, self.parts
+        mixed = len(state.categorical) > 0
+        rugged = 1.0 if mixed else min(1.0, 3 * state.ruggedness)
         descent = parts.polish.descent
-        coarse = descent is not None and descent.recent_gain > _FINE * survey.depth
+        coarse = descent is not None and descent.recent_gain > _FINE * state.depth
 
         polish = 0.0 if descent is None else self._polish_weight(coarse, rugged, mixed)
         rays = self._ray_weight(coarse, rugged)
-        evolutions = _LEADING if parts.evolutions.leading else parts.evolutions.standing(0.8, 0.5)
-        populations = (
-            _LEADING if parts.populations.leading else parts.populations.standing(0.4, 0.1)
-        )
-        populations *= 0.16 + 0.64 * rugged
-        if parts.evolutions.wanders_behind(parts.populations):
-            evolutions, populations = evolutions / 3, populations * 4
-        # Scouts are cheap where valleys are smooth and few, and needed where CMA-ES fails. They
+        cma = _LEADING if parts.cma.leading else parts.cma.standing(0.8, 0.5)
+        de = _LEADING if parts.de.leading else parts.de.standing(0.4, 0.1)
+        de *= 0.16 + 0.64 * rugged
+        if parts.cma.wanders_behind(parts.de):
+            cma, de = cma / 3, de * 4
+        # Restarts are cheap where valleys are smooth and few, and needed where CMA-ES fails. They
         # alone model constraints and tune the other variables to another option.
-        need = 0.2 if parts.evolutions.led else 0.8 + min(parts.evolutions.failures, 2)
-        scouts = 0.05 + need * survey.smoothness**2 * (1 - 0.8 * survey.ruggedness) ** 2
-        scouts += 5.0 * survey.constrained + 1.0 * mixed + 5.0 * parts.scouts.on_lead
+        need = 0.2 if parts.cma.led else 0.8 + min(parts.cma.failures, 2)
+        restarts = 0.05 + need * state.smoothness**2 * (1 - 0.8 * state.ruggedness) ** 2
+        restarts += 5.0 * state.constrained + 1.0 * mixed + 5.0 * parts.restarts.on_lead
 
-        if survey.disabled:  # Only in an ablation.
-            scouts += 0.3 * ("rays" in survey.disabled)  # Restarts take the rays' usual share.
-            rays *= "rays" not in survey.disabled
-            evolutions *= "CMA-ES" not in survey.disabled
-            populations *= "differential evolution" not in survey.disabled
-            scouts *= "scouts" not in survey.disabled
-        return [polish, rays, evolutions, populations, scouts]
+        if state.disabled:  # Only in an ablation.
+            restarts += 0.3 * ("rays" in state.disabled)  # Restarts take the rays' usual share.
+            rays *= "rays" not in state.disabled
+            cma *= "CMA-ES" not in state.disabled
+            de *= "differential evolution" not in state.disabled
+            restarts *= "restarts" not in state.disabled
+        return [polish, rays, cma, de, restarts]
 
     def _polish_weight(self, coarse: bool, rugged: float, mixed: bool) -> float:
         """Depth first, but last digits can wait where there are other valleys to try."""
-        allowance = 100 + self.survey.cube.dimension * (100 - 75 * rugged)
+        allowance = 100 + self.state.cube.dimension * (100 - 75 * rugged)
         if self.polish_debt > allowance:
             return _SPENT
         if coarse:
@@ -97,12 +95,12 @@ class Schedule:
 
     def _ray_weight(self, coarse: bool, rugged: float) -> float:
         """High until a whole sweep has failed, then cooling to a small share."""
-        rays, dimension = self.parts.rays, self.survey.cube.dimension
+        rays, dimension = self.parts.rays, self.state.cube.dimension
         self.sweeping = rays.since_jump < dimension and self.sweep_debt < 500 + 30 * dimension
         patience = 60 * dimension + 100 * min(rays.long_jumps, dimension)
         weight = 0.08 + 0.5 / (1 + (rays.idle / patience) ** 2)
         descent = self.parts.polish.descent
-        if not (coarse or self.survey.rays_seen or (descent and descent.in_long_valley)):
+        if not (coarse or self.state.rays_seen or (descent and descent.in_long_valley)):
             return 100.0  # Learn early whether the objective is rugged.
         if self.sweeping:
             weight += 1.0 + 8.0 * rugged + 10.0 * rays.success**2

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dfds._refined.opening import Opening
+from dfds._refined.initial_design import InitialDesign
 from dfds._refined.parts import Part, Parts
-from dfds._refined.rays import Tally, UniformRays
+from dfds._refined.rays.casting import DirectionCounter, UniformRays
 from dfds._refined.schedule import Schedule
-from dfds._refined.survey import Survey
+from dfds._refined.state import SearchState
 from dfds._strategy import Array, Candidate, Cube, Phase, Sample
 
 # What an ablation can switch off.
@@ -23,14 +23,14 @@ PARTS = (
     "quasi-Newton",
     "CMA-ES",
     "differential evolution",
-    "scouts",
+    "restarts",
     "trend",
 )
 
 UNIFORM_PERIOD = 50  # One proposal in this many lies on a uniformly random ray, for ever.
 
 
-class Errand(NamedTuple):
+class Assignment(NamedTuple):
     """Who made a proposal, and the counts of proposals and results at the time."""
 
     part: Part
@@ -39,7 +39,7 @@ class Errand(NamedTuple):
 
 
 class RefinedSearch:
-    """Rays from the best point so far, interleaved with refiners. It needs no budget."""
+    """Rays from the best point so far, interleaved with solvers. It needs no budget."""
 
     def __init__(
         self,
@@ -49,31 +49,31 @@ class RefinedSearch:
         step: float | None = None,
         epsilon: float | None = None,
     ) -> None:
-        self.survey = Survey(cube, rng)
-        self.tally = Tally(step, epsilon or 0.0)
-        self.opening = Opening(self.survey, start)
-        self.uniform = UniformRays(self.survey, self.tally)
-        self.parts = Parts(self.survey, self.tally)
+        self.state = SearchState(cube, rng)
+        self.counter = DirectionCounter(step, epsilon or 0.0)
+        self.design = InitialDesign(self.state, start)
+        self.uniform = UniformRays(self.state, self.counter)
+        self.parts = Parts(self.state, self.counter)
         self.schedule = Schedule(self.parts)
-        self.out: dict[Candidate, Errand] = {}
+        self.out: dict[Candidate, Assignment] = {}
         self.asked = self.told = 0
         self.delay = 0.0  # The most proposals that recently went out while one was evaluated.
 
     @property
     def iterate(self) -> Sample | None:
-        return self.survey.iterate
+        return self.state.iterate
 
     @property
     def failed_directions(self) -> int:
-        return self.tally.failed_directions
+        return self.counter.failed_directions
 
     @property
     def disabled(self) -> frozenset[str]:
-        return self.survey.disabled
+        return self.state.disabled
 
     @disabled.setter
     def disabled(self, parts: frozenset[str]) -> None:
-        self.survey.disabled = parts
+        self.state.disabled = parts
 
     def propose(self) -> Candidate:
         self.asked += 1
@@ -82,48 +82,48 @@ class RefinedSearch:
             part, candidate = self._choose()
             if not math.isfinite(candidate.u.sum()):
                 part.update(candidate, self._failure())
-                part, candidate = self.opening, self.opening.propose()
-        self.out[candidate] = Errand(part, self.asked, self.told)
+                part, candidate = self.design, self.design.propose()
+        self.out[candidate] = Assignment(part, self.asked, self.told)
         return candidate
 
     def update(self, candidate: Candidate | None, sample: Sample) -> None:
         if sample.value == -math.inf:  # It wins, but leaves nothing to model.
             sample = replace(sample, value=math.inf, violation=math.inf)
         self.told += 1
-        errand = None if candidate is None else self.out.pop(candidate, None)
+        assignment = None if candidate is None else self.out.pop(candidate, None)
         with np.errstate(all="ignore"):
             far = candidate is None or candidate.phase is Phase.START
-            moved = self.survey.record(sample, far)
+            moved = self.state.record(sample, far)
             if moved:
-                self.tally.note_move(sample)
-            if errand is not None and candidate is not None:
-                errand.part.update(candidate, sample)
-                self.delay = max(0.99 * self.delay, self.asked - errand.asked)
-            self.parts.share(sample, errand and errand.part, moved)
+                self.counter.note_move(sample)
+            if assignment is not None and candidate is not None:
+                assignment.part.update(candidate, sample)
+                self.delay = max(0.99 * self.delay, self.asked - assignment.asked)
+            self.parts.share(sample, assignment and assignment.part, moved)
             self._give_up_on_stragglers()
 
     def forget(self, candidate: Candidate) -> None:
-        if (errand := self.out.pop(candidate, None)) is not None:
+        if (assignment := self.out.pop(candidate, None)) is not None:
             with np.errstate(all="ignore"):
-                errand.part.update(candidate, None)
+                assignment.part.update(candidate, None)
 
     def _choose(self) -> tuple[Part, Candidate]:
-        if self.opening.finished:
+        if self.design.finished:
             if self.asked % UNIFORM_PERIOD == 0 and "rays" not in self.disabled:
                 return self.uniform, self.uniform.propose()
             if (turn := self.schedule.next_turn()) is not None:
                 return turn
-        return self.opening, self.opening.propose()
+        return self.design, self.design.propose()
 
     def _failure(self) -> Sample:
         """Stands in for the result of a point that overflowed, so that its part moves on."""
-        u = self.survey.random_point()
+        u = self.state.random_point()
         return Sample(u, u, math.inf, violation=math.inf)
 
     def _give_up_on_stragglers(self) -> None:
         """No part may wait for ever. A result that comes after all counts as an outside point."""
         while self.out:
-            oldest, errand = next(iter(self.out.items()))
-            if self.told - errand.told < 4 * self.delay + 8:
+            oldest, assignment = next(iter(self.out.items()))
+            if self.told - assignment.told < 4 * self.delay + 8:
                 break
             self.forget(oldest)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dfds import _checks
-from dfds._domain import Domain
+from dfds._space.domain import Domain
 from dfds._strategy import Array, Phase
 from dfds.plot._canvas import INK, PHASE_STYLES, axes_or_new
 from dfds.plot._trace import Trace, require_evaluations
@@ -36,7 +36,7 @@ def rays(
     `resolution`² more points, none of them outside the search's region.
     """
     require_evaluations(trace)
-    domain = trace.search._navigator.domain
+    domain = trace.search._engine.domain
     if domain.dimension != 2:
         raise ValueError(
             f"The search has {domain.dimension} free variables, but this picture takes 2. "

@@ -9,8 +9,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from dfds import _checks
-from dfds._records import Point, Proposal
-from dfds._search import DFDS
+from dfds._machine.records import Point, Proposal
+from dfds._machine.search import DFDS
 from dfds._strategy import Array, Phase
 
 

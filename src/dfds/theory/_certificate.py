@@ -8,9 +8,9 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from dfds import _checks
-from dfds._paper import PaperSearch
-from dfds._search import DFDS
-from dfds._stop_reason import StopReason
+from dfds._machine.search import DFDS
+from dfds._machine.stop_reason import StopReason
+from dfds._paper.algorithm import PaperSearch
 from dfds.theory._bounds import directions_needed, failure_bound
 
 if TYPE_CHECKING:
@@ -82,8 +82,8 @@ def certify(run: DFDS | OptimizeResult, *, gap: float | None = None) -> Certific
 
 def _obstacle(search: DFDS) -> str | None:
     """Why the argument does not apply to this search, and the fix."""
-    settings, domain = search.settings, search._navigator.domain
-    strategy = search._navigator.course.strategy
+    settings, domain = search.settings, search._engine.domain
+    strategy = search._engine.variant.strategy
     if settings.variant != "paper" or type(strategy) is not PaperSearch:
         return f"it is {search!r}, but the theory is that of DFDS with variant='paper'. Run that."
     if domain.discrete.size or domain.soft or not domain.dimension:

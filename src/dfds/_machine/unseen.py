@@ -1,0 +1,105 @@
+"""Points that are neither evaluated nor pending, for when a variant keeps offering old ones."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from dfds._machine.archive import Archive
+from dfds._space.domain import Domain
+from dfds._space.sampling import random_point
+from dfds._strategy import Array
+
+_REACHES = 1 + np.arange(12) // 3  # Of the guesses around a point, nearest first.
+_AT_RANDOM = 8
+_OTHER_CENTERS = 16
+_LISTABLE = 100_000  # The largest grid whose points are each put to a membership test.
+_SCAN_STEPS = 5_000  # The most that one call spends on the empty parts of a larger grid.
+
+
+@dataclass(slots=True)
+class UnseenPoints:
+    rng: np.random.Generator
+    cursor: int = 0  # Every grid point with a lower number is seen, pending or outside the region.
+    spare: bytes | None = None  # While this point of the region is unseen, some are left.
+
+    def find(self, domain: Domain, archive: Archive) -> Array | None:
+        """An unseen point in the user's units: near the best if possible, or else anywhere."""
+        for guesses in self._guesses(domain, archive):
+            for x in domain.to_user(guesses.clip(0, 1)):
+                if archive.is_new(x.tobytes()) and domain.allows(x):
+                    return x
+        return self._next_on_grid(domain, archive) if _listable(domain) else None
+
+    def any_point(self, domain: Domain) -> Array:
+        """A valid point, seen or not."""
+        x = domain.realize(random_point(domain, self.rng, moves=2))[1]
+        return x if domain.anchor is None or domain.allows(x) else domain.anchor
+
+    def none_left(self, domain: Domain, archive: Archive) -> bool:
+        """Whether it is certain that every point is evaluated or pending."""
+        if not _listable(domain):
+            return False
+        if domain.region is None:
+            return archive.covers(domain.size) or self.cursor >= domain.size
+        if self.cursor < domain.size and (self.spare is None or not archive.is_new(self.spare)):
+            x = self.find(domain, archive)
+            self.spare = None if x is None else x.tobytes()
+        return self.cursor >= domain.size
+
+    def release(self, domain: Domain, key: bytes) -> None:
+        """Note that a pending point was not evaluated after all."""
+        if self.cursor:
+            self.cursor = min(self.cursor, domain.grid_index(np.frombuffer(key)))
+
+    def _next_on_grid(self, domain: Domain, archive: Archive) -> Array | None:
+        """The first unseen point of a finite space. All calls together make one pass over it."""
+        leap = 1
+        steps = _SCAN_STEPS if domain.region and domain.size > _LISTABLE else -1
+        while self.cursor < domain.size and steps:
+            steps -= 1
+            if leap > 1:
+                last = min(self.cursor + leap, domain.size) - 1
+                empty = domain.rules_out(self.cursor, last)
+                self.cursor, leap = (last + 1, leap * 2) if empty else (self.cursor, leap // 2)
+                continue
+            x = domain.grid_point(self.cursor)
+            if not archive.is_new(x.tobytes()):
+                steps += 1
+            elif domain.allows(x):
+                return x
+            elif domain.convex:
+                leap = 2
+            self.cursor += 1
+        return None
+
+    def _guesses(self, domain: Domain, archive: Archive) -> Iterator[Array]:
+        """Points of the cube, a few rows at a time."""
+        if not domain.dimension:
+            return
+        if archive.best_key is not None:
+            yield self._around(domain, archive.best_key)
+        yield self.rng.random((_AT_RANDOM, domain.dimension))
+        if domain.region:
+            latest = itertools.chain(reversed(archive.pending_keys), reversed(archive.recent))
+            for key in itertools.islice(latest, _OTHER_CENTERS):
+                yield self._around(domain, key)
+            if not _listable(domain):
+                yield random_point(domain, self.rng, moves=2)[None]
+
+    def _around(self, domain: Domain, key: bytes) -> Array:
+        """Neighbors: each has up to `reach` variables moved, by up to `reach` grid steps."""
+        center = domain.to_unit(np.frombuffer(key))
+        spacing, reach = domain.spacing(center), _REACHES[:, None]
+        order, size, side = self.rng.random((3, len(reach), domain.dimension))
+        moved = order.argsort(axis=1) < np.ceil(reach * self.rng.random(reach.shape))
+        length = np.where(spacing > 0, spacing * np.ceil(size * reach), 10 ** (-1 - 3 * size))
+        target = np.where(domain.categorical, size, center + np.copysign(length, side - 0.5))
+        return np.where(moved, target, center)
+
+
+def _listable(domain: Domain) -> bool:
+    return domain.size > 0 and (domain.convex or domain.size <= _LISTABLE)

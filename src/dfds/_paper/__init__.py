@@ -1,0 +1,1 @@
+"""The algorithm as Zhang and Xing published it, and the paper's baselines."""

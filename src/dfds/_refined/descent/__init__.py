@@ -1,0 +1,1 @@
+"""Local search: where a descent starts, and the two solvers that carry it out."""

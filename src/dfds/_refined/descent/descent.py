@@ -1,0 +1,172 @@
+"""One descent into one valley: the trust region first, then quasi-Newton steps."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dsyevd
+
+from dfds._refined.descent.merit import worst_constraint
+from dfds._refined.descent.quasi_newton.solver import QuasiNewton
+from dfds._refined.descent.trust_region.solver import TrustRegion
+from dfds._refined.state import SearchState, gap
+from dfds._strategy import Candidate, Phase, Sample
+
+_LARGEST_MODEL = 40  # Above this many variables, fitting a quadratic costs too much time.
+# Quasi-Newton steps are the better solver in a long valley, by the ratio of the trust region's
+# axes. With many variables they are better from the start if a few directions are stiff.
+_ELONGATED = 8.0
+_STIFF = 14.0
+# BFGS corrects a curvature that is too low in one step, and one that is too high only slowly.
+_SOFTNESS = 1e-4
+_HOPE = 4.0  # A descent goes on if this many times its recent gain would reach the iterate.
+
+
+class SolverTicket(NamedTuple):
+    descent: Descent
+    solver: TrustRegion | QuasiNewton
+    note: Any
+
+
+class Descent:
+    """Hands the best point from solver to solver until none of them gains."""
+
+    def __init__(self, state: SearchState, start: Sample, radius: float) -> None:
+        count = len(state.ordered)
+        self.state = state
+        self.best = start
+        self.evaluations = 0
+        self.converged = False
+        self.model_budget = 100 + 11 * count
+        self.review_at = 3 * (count + 2) if count > 7 else self.model_budget
+        self.differences_tried = False
+        self.window = int(2.5 * (count + 2))
+        self.trail: deque[Sample] = deque([start], maxlen=self.window)  # The recent centres.
+        self.model: TrustRegion | None = None
+        self.solver: TrustRegion | QuasiNewton | None = None
+        # From a point that was rejected without a value, the way down is towards feasibility.
+        self.seeks_feasibility = start.value == math.inf
+        if not count or start.violation == math.inf:
+            return
+        start = self._as_modelled(start)
+        if count <= _LARGEST_MODEL and "trust region" not in state.disabled:
+            self.solver = self.model = TrustRegion(state, start, radius, self.seeks_feasibility)
+        elif self._can_differentiate():
+            self.solver = QuasiNewton(state, start, radius, unit=abs(start.value) or 1.0)
+
+    @property
+    def done(self) -> bool:
+        return self.solver is None
+
+    @property
+    def was_easy(self) -> bool:
+        return self.converged and self.evaluations < 2.5 * self.model_budget
+
+    @property
+    def in_long_valley(self) -> bool:
+        return self.model is not None and self.model.region.elongation >= _ELONGATED
+
+    @property
+    def recent_gain(self) -> float:
+        """Over the last few evaluations for each variable; infinite before there are that many."""
+        if self.solver is None or len(self.trail) < self.window:
+            return math.inf
+        return self.solver.merit(self.trail[0]) - self.solver.merit(self.trail[-1])
+
+    def is_hopeless(self) -> bool:
+        now, iterate = self.trail[-1], self.state.iterate
+        assert iterate is not None
+        if now.violation > 0:
+            stuck = now.violation > 0.9 * self.trail[0].violation
+            return stuck and self.evaluations > 2 * self.model_budget
+        return _HOPE * self.recent_gain < gap(now, iterate)
+
+    def propose(self) -> Candidate | None:
+        while (solver := self.solver) is not None:
+            if (offer := solver.propose()) is not None:
+                return Candidate(offer[0], Phase.REFINEMENT, SolverTicket(self, solver, offer[1]))
+            if not solver.done:
+                break
+            self._hand_over()
+        return None
+
+    def update(self, candidate: Candidate, sample: Sample | None) -> None:
+        candidate.ticket.solver.update(candidate.ticket.note, sample and self._as_modelled(sample))
+        if sample is None:
+            return
+        self.evaluations += 1
+        if sample.rank < self.best.rank:
+            self.best = sample
+        if self.seeks_feasibility and sample.violation == 0:
+            self.solver = None
+        if self.solver is not None:
+            self.trail.append(self.solver.center)
+            if self.solver is self.model and self.evaluations >= self.review_at:
+                self._review_model()
+
+    def observe(self, sample: Sample) -> bool:
+        """Take a point from elsewhere if it lies within the model's reach, and say so."""
+        model = self.model
+        if model is None or self.solver is not model or not model.reaches(sample):
+            return False
+        if self.seeks_feasibility and sample.violation == 0:
+            return False
+        model.observe(self._as_modelled(sample))
+        if sample.rank < self.best.rank:
+            self.best = sample
+        return True
+
+    def _as_modelled(self, sample: Sample) -> Sample:
+        return worst_constraint(sample) if self.seeks_feasibility else sample
+
+    def _can_differentiate(self) -> bool:
+        return len(self.state.continuous) > 0 and "quasi-Newton" not in self.state.disabled
+
+    def _review_model(self) -> None:
+        """The model goes on past its budget while it gains and the valley is round."""
+        assert self.model is not None
+        self.review_at += self.window // 2
+        if self.evaluations < self.model_budget:
+            goes_on = self.differences_tried or not self._is_stiff(self.model)
+        else:
+            gaining = self.trail[0] is not self.trail[-1]
+            in_time = self.evaluations < 3 * self.model_budget
+            goes_on = gaining and in_time and (self.differences_tried or not self.in_long_valley)
+        if not goes_on:
+            self._hand_over()
+
+    def _hand_over(self) -> None:
+        model, solver, self.solver = self.model, self.solver, None
+        if isinstance(solver, QuasiNewton):
+            self.converged = solver.converged
+            rough = not solver.converged and solver.gains < 2
+            if rough and model is not None and not model.done:
+                self.solver = model
+        elif model is not None and not self.differences_tried:
+            self.differences_tried = True
+            self.review_at = max(self.evaluations, self.model_budget) + self.model_budget // 2
+            if self._can_differentiate() and model.unit > 0:
+                self.solver = self._quasi_newton_after(model)
+            elif not model.done:
+                self.solver = model
+
+    @property
+    def _shape_will_last(self) -> bool:
+        """Among many valleys, stiffness is most often a wall that the descent will leave behind."""
+        return self.state.ruggedness < 0.3
+
+    def _is_stiff(self, model: TrustRegion) -> bool:
+        return self._shape_will_last and model.region.stiffness >= _STIFF
+
+    def _quasi_newton_after(self, model: TrustRegion) -> QuasiNewton:
+        hessian = model.positive_hessian(self.state.continuous)
+        stiff = self._is_stiff(model)
+        if stiff and self.evaluations < self.model_budget:
+            # So young a model knows only the stiffest directions, and would blur the others.
+            hessian = np.eye(len(hessian)) * np.median(dsyevd(hessian, compute_v=0)[0])
+        softness = _SOFTNESS if stiff or (self._shape_will_last and self.in_long_valley) else 0.5
+        radius = model.region.radius
+        return QuasiNewton(self.state, model.center, radius, model.unit, hessian, softness)

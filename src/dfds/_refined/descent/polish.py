@@ -1,0 +1,51 @@
+"""Finishes the valley of the iterate, whichever part found it."""
+
+from __future__ import annotations
+
+import math
+
+from dfds._refined.descent.descent import Descent
+from dfds._refined.state import SearchState
+from dfds._strategy import Candidate, Sample
+
+_FIRST_RADIUS = 0.25  # Wide, so that the first model sees the trend and not the ripples.
+_LATER_RADIUS = 0.02
+
+
+class Polish:
+    def __init__(self, state: SearchState) -> None:
+        self.state = state
+        self.descent: Descent | None = None
+        self.finished: Sample | None = None
+        self.runs = 0
+
+    @property
+    def due(self) -> bool:
+        return self.descent is None and self.finished is not self.state.iterate
+
+    def start(self, radius: float | None = None) -> None:
+        state, iterate = self.state, self.state.iterate
+        assert iterate is not None
+        if radius is None:
+            first = not self.runs or state.is_new_combination(iterate)
+            radius = _FIRST_RADIUS if first else _LATER_RADIUS
+        self.runs += 1
+        self.descent = Descent(state, iterate, radius)
+
+    def propose(self) -> Candidate | None:
+        descent = self.descent
+        if descent is None:
+            return None
+        candidate = descent.propose()
+        if descent.done and descent.seeks_feasibility and descent.best.value < math.inf:
+            self.descent, self.runs = None, 0  # The first real polish can begin.
+        elif descent.done:
+            self.descent, self.finished = None, descent.best
+            self.state.add_minimum(descent.best)
+            self.state.smoothness += 0.5 * (descent.was_easy - self.state.smoothness)
+            if descent.converged:
+                self.state.bottom = descent.best
+        return candidate
+
+    def update(self, candidate: Candidate, sample: Sample | None) -> None:
+        candidate.ticket.descent.update(candidate, sample)

@@ -1,0 +1,267 @@
+"""The first solver: a quadratic model in a trust region, from coarse to fine."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dsyevd
+
+from dfds._refined.descent.limits import Indices, place
+from dfds._refined.descent.merit import Merit, worst_constraint
+from dfds._refined.descent.trust_region import quadratic_model
+from dfds._refined.descent.trust_region.ellipsoid import Ellipsoid
+from dfds._refined.descent.trust_region.neighbors import Neighbors, tame
+from dfds._refined.descent.trust_region.quadratic_model import QuadraticModel
+from dfds._refined.descent.trust_region.step import best_step
+from dfds._refined.state import SearchState
+from dfds._strategy import Array, Sample
+
+# Precisions of the model's gradient.
+_SURE = 3.0  # Above this, a failed step is the radius's fault and not the points'.
+_UNSURE = (
+    10.0  # Below this over the dimension squared, even a successful step is followed by a probe.
+)
+
+# Factors on the radius. It falls slowly, since a wide model sees through ripples and noise.
+_SHRINK = 0.91
+_SURE_SHRINK = 0.65
+_KEEP = 0.85
+_GROW = 7.0  # Over the dimension, plus one.
+
+_STRETCH = 0.45  # How fast the region takes the valley's shape.
+_MOST_NOISE = 0.1  # The variance granted to each value, until good predictions earn less.
+_REACH = 5.0  # In radii: points of other parts that are nearer than this join the model.
+_NARROW = 0.04  # A start with a smaller radius is thought to be near the bottom.
+
+
+class Step(NamedTuple):
+    """What a model step expected, to judge its result by."""
+
+    merit: float
+    gain: float
+    length: float
+
+
+class Request(NamedTuple):
+    number: int
+    step: Step | None  # None for a probe.
+
+
+class TrustRegion:
+    """Alternates model steps with probes in the direction where the slope is least certain."""
+
+    def __init__(self, state: SearchState, center: Sample, radius: float, seeking: bool) -> None:
+        self.seeking = seeking  # If so, it minimizes the worst constraint.
+        self.state = state
+        self.center = center
+        self.near_bottom = center if radius < _NARROW else None
+        self.merit = Merit(center)
+        self.multipliers = np.zeros(self.merit.count)
+        self.region = Ellipsoid(len(state.ordered), radius)
+        self.unit = 0.0  # The model's values are in this unit, so their scale does not matter.
+        self.noise = _MOST_NOISE
+        self.done = not self.merit.knows(center)
+
+        self.model: QuadraticModel | None = None
+        self.stepped = False  # Whether the model's own step has been made.
+        count = max(len(state.ordered), 4)
+        self.unsure, self.growth = _UNSURE / count**2, 1 + _GROW / min(count, 10)
+        self.requests = 0
+        self.waiting: dict[int, Array] = {}
+        self.unshaped = 0  # Results since the region was last stretched.
+        self.needed_precision = 0.0  # Before the next step: how sure the gradient must be.
+        self._set_variables(state.ordered)
+        self.first_axes: list[int] = state.rng.permutation(len(self.free)).tolist()
+        if not self.done:
+            squares = self.neighbors.nearest(center, self.region.inverse)[1]
+            if (squares < 4).sum() >= 2 * len(self.free):
+                self.first_axes = []
+
+    def propose(self) -> tuple[Array, Request] | None:
+        if self.discrete:
+            self._hold_settled_integers()
+        if self.done or len(self.waiting) > 2 * len(self.free):
+            return None
+        if self.first_axes:
+            return self._probe(np.eye(len(self.free))[self.first_axes.pop()])
+        if self.waiting and self.neighbors.stored <= len(self.free):
+            return None
+        self.model = model = self.model or self._fit()
+        if model is None:
+            self.done = True
+            return None
+        precisions, directions = self._certainty(model)
+        if not self.stepped and (self.waiting or precisions[0] >= self.needed_precision):
+            if self.needed_precision == _SURE and precisions[0] >= _SURE:
+                self.region.rescale(_SURE_SHRINK)
+                self.needed_precision = self.unsure
+                self._drop_model()
+                return self.propose()
+            self.stepped = True
+            u, step = self._step(model)
+            if step.gain > 1e-12 * abs(step.merit) and not self._is_waiting(u):
+                return self._send(u, step)
+            if not self.waiting:
+                self.done = True
+                return None
+        self.needed_precision = 0.0
+        z = directions[:, 0]
+        if self.waiting:
+            z = z + self.state.rng.standard_normal(len(z)) * (0.2 / math.sqrt(len(z)))
+        return self._probe(-z if z @ model.gradients[:, 0] > 0 else z)
+
+    def update(self, request: Request, sample: Sample | None) -> None:
+        del self.waiting[request.number]
+        self.stepped = False
+        if sample is None or self.done:
+            return
+        self.unshaped += 1
+        if self.model is not None:
+            rate = min(0.15, self.unshaped * _STRETCH / max(len(self.free), 4))
+            self.region.stretch(self.model.curvatures, self.model.axes, rate)
+            self.unshaped = 0
+        if request.step is not None:
+            self.region.rescale(min(self._judge(request.step, sample), 1 / self.region.radius))
+        self._drop_model()
+        self.observe(sample)
+        self.done = not self.region.radius > 1e-13
+
+    def observe(self, sample: Sample) -> None:
+        """Use a point, whoever paid for it."""
+        if self._in_slice(sample):
+            self.neighbors.add(sample)
+            self._drop_model()
+            fair = sample.violation <= self.center.violation or self.merit.prices.any()
+            if fair and self.merit(sample) < self.merit(self.center):
+                self.center = sample
+
+    def reaches(self, sample: Sample) -> bool:
+        offset = self.region.inverse @ (sample.u - self.center.u)[self.free]
+        return bool(offset @ offset < _REACH**2) and self._in_slice(sample)
+
+    def positive_hessian(self, variables: Indices) -> Array:
+        """The model's curvature in the cube's coordinates, made fit to start BFGS."""
+        curvatures, axes, _ = dsyevd(self.region.hessian)
+        sizes = np.abs(curvatures)
+        rows = (axes.T @ self.region.inverse)[:, np.isin(self.free, variables)]
+        return (rows.T * np.maximum(sizes, max(0.1 * np.median(sizes), 1e-2))) @ rows
+
+    def _judge(self, step: Step, sample: Sample) -> float:
+        """The factor on the radius that a step's result calls for."""
+        ratio = (step.merit - self.merit(sample)) / step.gain
+        if not ratio > 0.1:
+            self.needed_precision = _SURE
+            self.noise = min(_MOST_NOISE, 2 * self.noise)
+            haste = 0.5 if self.center is self.near_bottom else 1.0
+            if len(self.waiting) >= 3:  # Each step then has many probes behind it.
+                haste *= 0.7
+            return min(_SHRINK, 0.3 + 3 * step.length) * haste
+        self.needed_precision = self.unsure
+        if abs(ratio - 1) < 0.4:
+            self.noise = max(1e-8, 0.1 * self.noise)
+        wanted = step.length * (self.growth if ratio > 0.7 else 1.0)
+        return min(max(wanted, min(_KEEP, 0.3 + step.length)), self.growth)
+
+    def _fit(self) -> QuadraticModel | None:
+        region = self.region
+        offsets, squares, rises = self.neighbors.nearest(self.center, region.inverse)
+        if not len(offsets):
+            return None
+        if self.merit.count:
+            rises[rises[:, 0] == np.inf, 1:] = 0.0
+            rises[:, 0] += rises[:, 1:] @ self.multipliers  # The Lagrangian has the curvature.
+        unit = tame(rises[:, 0], squares) or self.unit or 1.0
+        rises[:, 0] /= unit
+        # A Hessian that dwarfs all the points near by was learned from a cliff far away.
+        prior = region.hessian * min(self.unit / unit, 1e3 / (abs(region.hessian).max() + 1e-100))
+        variables = region.shape / region.extents[:, None]
+        model = quadratic_model.fit(offsets, rises, prior, variables, self.noise)
+        if model is not None:
+            self.unit, region.hessian = unit, model.hessian
+            if self.merit.count:
+                model.gradients[:, 0] -= model.gradients[:, 1:] @ (self.multipliers / unit)
+        return model
+
+    def _drop_model(self) -> None:
+        self.model, self.stepped = None, False
+
+    def _certainty(self, model: QuadraticModel) -> tuple[Array, Array]:
+        """The eigensystem of the gradient's precision, once the points now out are in."""
+        precision = model.precision
+        if self.waiting:
+            offsets = self._offsets_of_waiting(self.center.u)
+            precision = precision + offsets.T @ offsets
+        return dsyevd(precision)[:2]
+
+    def _step(self, model: QuadraticModel) -> tuple[Array, Step]:
+        cube, here, region, merit = self.state.cube, self.center.u, self.region, self.merit
+        constraints = merit.constraints(self.center)
+        z, multipliers = best_step(model, region, cube, here, self.free, constraints)
+        length = math.sqrt(z @ z)
+        if merit.count:
+            merit.reprice(multipliers * self.unit)
+            # Multipliers of a step that the radius cuts short say little about the optimum's.
+            self.multipliers = multipliers * self.unit * (length < 1.1)
+        u = place(cube, here, self.free, region.shape @ z / max(1.0, length))
+        if self.discrete:
+            u = cube.snap(u)
+        z = region.inverse @ (u - here)[self.free]
+        gain = model.decrease(z) * self.unit
+        if merit.count:
+            after = constraints + z @ model.gradients[:, 1:]
+            gain += merit.penalty(constraints) - merit.penalty(after)
+        return u, Step(merit(self.center), gain, math.sqrt(z @ z))
+
+    def _probe(self, z: Array) -> tuple[Array, Request]:
+        """The point at z, or at -z if the bounds leave much more room there."""
+        cube, here, move = self.state.cube, self.center.u, self.region.shape @ z
+        u = place(cube, here, self.free, move)
+        room = (u - here)[self.free] @ move
+        if room < 0.7 * (move @ move):
+            backward = place(cube, here, self.free, -move)
+            if (here - backward)[self.free] @ move > room:
+                u = backward
+        return self._send(u, None)
+
+    def _send(self, u: Array, step: Step | None) -> tuple[Array, Request]:
+        self.requests += 1
+        self.waiting[self.requests] = u
+        return u, Request(self.requests, step)
+
+    def _offsets_of_waiting(self, u: Array) -> Array:
+        return (np.array(list(self.waiting.values())) - u)[:, self.free] @ self.region.inverse.T
+
+    def _is_waiting(self, u: Array) -> bool:
+        """Whether a point much like u is out already."""
+        if not self.waiting:
+            return False
+        length = np.linalg.norm(self.region.inverse @ (u - self.center.u)[self.free])
+        return bool(np.linalg.norm(self._offsets_of_waiting(u), axis=1).min() < 0.3 * length)
+
+    def _set_variables(self, free: Indices) -> None:
+        cube = self.state.cube
+        self.free = free
+        self.held = np.setdiff1d(np.arange(cube.dimension), free)
+        self.discrete = bool(cube.levels[free].any())
+        self.neighbors = Neighbors(free, self.merit)
+        for sample in filter(self._in_slice, self.state.recent):
+            self.neighbors.add(worst_constraint(sample) if self.seeking else sample)
+        self._drop_model()
+
+    def _in_slice(self, sample: Sample) -> bool:
+        return not len(self.held) or bool((sample.u == self.center.u)[self.held].all())
+
+    def _hold_settled_integers(self) -> None:
+        """Go on without the discrete variables whose grid has become coarser than the region."""
+        keep = self.region.extents > 0.4 * self.state.cube.spacing(self.center.u)[self.free]
+        if keep.all():
+            return
+        if not keep.any():
+            self.done = True
+            return
+        self.region.restrict(keep)
+        self._set_variables(self.free[keep])
+        if self.first_axes or self.neighbors.stored <= len(self.free):
+            self.first_axes = list(range(len(self.free)))

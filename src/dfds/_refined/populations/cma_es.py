@@ -1,0 +1,155 @@
+"""The solver for rugged, stepped and sharp valleys: one run of CMA-ES in the cube."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+
+import numpy as np
+
+from dfds._refined.descent.limits import place
+from dfds._refined.populations.cma_distribution import Distribution
+from dfds._refined.state import SearchState, gap, height
+from dfds._strategy import Array, Sample
+
+_EDGE = 0.05  # The width of the zone in which a line is bent to touch a face and turn back.
+_FEWEST_GENERATIONS = 6  # From which a run is judged.
+_SETTLED = 0.03  # A run this narrow has chosen its valley,
+_HOPE = 3.0  # and goes on only if this many times its spread would reach the iterate.
+_AT_BOTTOM = 2e-3
+
+
+class CMAES:
+    """Hands out a generation, and adapts the distribution once all of it is back."""
+
+    def __init__(self, state: SearchState, start: Array, sigma: float, size: int) -> None:
+        self.state = state
+        self.size = size
+        self.normal = Distribution(_unfold(start[state.ordered]), sigma, size)
+        self.odds = [np.full(count, 1 / count) for count in state.cube.levels[state.categorical]]
+        self.leaders: deque[Sample] = deque(maxlen=10 + 30 * len(state.ordered) // size)
+        self.best: Sample | None = None
+        self.done = False
+        self.polished_at = 1.0  # The radius when its best point last went to a descent.
+        self.followed = False
+        self._start_generation()
+
+    @property
+    def radius(self) -> float:
+        return self.normal.radius
+
+    def surrounds(self, sample: Sample) -> bool:
+        offset = (_fold(self.normal.mean) - sample.u[self.state.ordered]) / self.radius
+        return bool(offset @ offset < 4 * len(offset))
+
+    def propose(self) -> tuple[Array, int] | None:
+        if self.done or not self.unsent:
+            return None
+        index = self.unsent.pop()
+        point, cube, iterate = self.points[index].copy(), self.state.cube, self.state.iterate
+        if cube.region is not None and iterate is not None:
+            inside = place(cube, iterate.u, np.arange(len(point)), point - iterate.u)
+            self.strays[index] = np.linalg.norm(inside - point).round(14)
+            point = inside
+        return point, index
+
+    def update(self, index: int, sample: Sample | None) -> None:
+        if sample is None and index not in self.retried:
+            self.retried.add(index)
+            self.unsent.insert(0, index)
+            return
+        if sample is None:
+            sample = Sample(self.points[index].copy(), np.zeros(0), math.inf, violation=math.inf)
+        self.results[index] = sample
+        if self.best is None or sample.rank < self.best.rank:
+            self.best = sample
+        if len(self.results) == self.size:
+            order = self._order()
+            self.normal.adapt(order)
+            self._adapt_odds(order[: self.normal.parents])
+            self.leaders.append(self.results[order[0]])
+            self.done = self._is_spent(median=self.results[order[self.size // 2]])
+            if not self.done:
+                self._start_generation()
+
+    def _start_generation(self) -> None:
+        state, rng = self.state, self.state.rng
+        self.points = np.zeros((self.size, state.cube.dimension))
+        self.points[:, state.ordered] = _fold(self.normal.sample(rng))
+        if len(state.continuous) < len(state.ordered):
+            self._shake_integers()
+        for axis, odds in zip(state.categorical, self.odds, strict=True):
+            self.points[:, axis] = (rng.choice(len(odds), self.size, p=odds) + 0.5) / len(odds)
+        self.unsent = list(range(self.size))
+        self.retried: set[int] = set()
+        self.results: dict[int, Sample] = {}
+        self.strays = np.zeros(self.size)  # How far each point lay outside the region.
+
+    def _shake_integers(self) -> None:
+        """Keep trying the neighbors of discrete values after the distribution has shrunk."""
+        state = self.state
+        spacing = state.cube.spacing(self.points[0])
+        chance = 0.1 / (len(state.ordered) - len(state.continuous))
+        draws = state.rng.random(self.points.shape)
+        kicks = (draws < chance).astype(float) - (draws > 1 - chance)
+        self.points = (self.points + kicks * spacing).clip(0.0, 1.0)
+
+    def _order(self) -> list[int]:
+        order = sorted(range(self.size), key=lambda index: self.results[index].rank)
+        if self.strays.any():
+            # Points drawn back into the region lose places, or the mean would drift out of it.
+            places = np.argsort(order) + self.strays * (self.size / 2 / self.strays.max())
+            order = places.argsort().tolist()
+        return order
+
+    def _adapt_odds(self, parents: list[int]) -> None:
+        """Shift each category's odds to the parents' options, but never rule one out."""
+        weights = self.normal.weights[: len(parents)]
+        for axis, odds in zip(self.state.categorical, self.odds, strict=True):
+            chosen = (self.points[parents, axis] * len(odds)).astype(int)
+            odds += 0.2 * (np.bincount(chosen, weights, len(odds)) - odds)
+            np.maximum(odds, 0.1 / len(odds) / len(self.odds), out=odds)
+            odds /= odds.sum()
+
+    def _is_spent(self, median: Sample) -> bool:
+        """Whether the run has converged, stalled, or settled too high to beat the iterate."""
+        iterate, bottom, leader = self.state.iterate, self.state.bottom, self.leaders[-1]
+        assert iterate is not None
+        too_long = self.normal.generation > 100 + 150 * len(self.normal.mean) ** 1.5
+        if too_long or not self.radius > 1e-13:
+            return True
+        if len(self.leaders) < _FEWEST_GENERATIONS:
+            return False
+        narrow = self.radius < _AT_BOTTOM
+        if narrow and bottom and bottom.rank <= leader.rank and self.surrounds(bottom):
+            return True  # A descent has finished this valley already.
+        levels = [height(sample, leader) for sample in (*self.leaders, median)]
+        recent = levels[-max(_FEWEST_GENERATIONS, len(levels) // 2) :]
+        if max(recent) == math.inf:
+            return min(levels) == math.inf
+        spread = max(recent) - min(recent)
+        behind = gap(leader, iterate)
+        if behind == math.inf:  # It has yet to find a feasible point.
+            return spread < 1e-3 * leader.violation
+        flat = spread <= 1e-14 * abs(min(recent))
+        outdone = self.radius < _SETTLED and _HOPE * spread < behind
+        may_follow = self.polished_at < 1 or self.state.ruggedness < 0.1
+        if outdone and may_follow and not self.followed and bottom is not iterate:
+            # A descent got ahead and stalled. The shape learned here may take it on.
+            self.normal.mean, self.followed = _unfold(iterate.u[self.state.ordered]), True
+            self.leaders.clear()
+            return False
+        return flat or outdone
+
+
+def _fold(x: Array) -> Array:
+    """Map the whole line smoothly onto [0, 1], so that no sample needs repair."""
+    width = 1 + 2 * _EDGE
+    x = width - np.abs((x + _EDGE) % (2 * width) - width)
+    low, high = x * x / (4 * _EDGE), 1 - (width - x) ** 2 / (4 * _EDGE)
+    return np.where(x < 2 * _EDGE, low, np.where(x > 1, high, x - _EDGE))
+
+
+def _unfold(u: Array) -> Array:
+    low, high = np.sqrt(4 * _EDGE * u) - _EDGE, 1 + _EDGE - np.sqrt(4 * _EDGE * (1 - u))
+    return np.where(u < _EDGE, low, np.where(u > 1 - _EDGE, high, u))

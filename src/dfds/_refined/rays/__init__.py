@@ -1,0 +1,1 @@
+"""Rays that are walked on the objective itself."""

@@ -1,0 +1,1 @@
+"""Variables, bounds and regions, to and from the unit cube."""

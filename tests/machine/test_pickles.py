@@ -1,0 +1,116 @@
+"""Pickles and copies: identical within a release, and never lost between releases."""
+
+import copy
+import pickle
+import pickletools
+from pathlib import Path
+
+import numpy as np
+import pytest
+from driving import both_variants, bowl, ripples, run
+
+import dfds
+from dfds._machine import pickling
+
+BOX = [(-2, 2)] * 3
+SAMPLES = Path(__file__).parents[1] / "samples"
+
+
+def repickled(search):
+    return pickle.loads(pickle.dumps(search))
+
+
+def opened(state):
+    search = dfds.DFDS.__new__(dfds.DFDS)
+    search.__setstate__(state)
+    return search
+
+
+@both_variants
+@pytest.mark.parametrize("duplicate", [repickled, copy.deepcopy, copy.copy])
+def test_a_copy_at_any_moment_continues_identically(variant, duplicate):
+    expected = run(dfds.DFDS(BOX, seed=0, variant=variant), ripples, 250)
+    search = dfds.DFDS(BOX, seed=0, variant=variant)
+    for x in expected:
+        proposal = search.ask()
+        assert proposal.x.tolist() == x.tolist()
+        original, search = search, duplicate(search)
+        original.tell(proposal, -99.0)
+        search.tell(duplicate(proposal), ripples(proposal.x))
+
+
+@both_variants
+def test_a_lambda_region_can_be_deep_copied(variant):
+    search = dfds.DFDS(BOX, region=lambda x: x[0] < 0, x0=[-1, 0, 0], variant=variant, seed=0)
+    run(search, bowl, 30)
+    twin = copy.deepcopy(search)
+    np.testing.assert_array_equal(run(twin, bowl, 30), run(search, bowl, 30))
+
+
+def test_copies_that_went_apart_refuse_each_others_proposals():
+    search = dfds.DFDS(BOX, variant="paper", seed=0)
+    twin = copy.deepcopy(search)
+    twin.observe([0, 0, 0], 0.0)
+    twin.ask()
+    with pytest.raises(ValueError, match="unknown"):
+        twin.tell(search.ask(), 1.0)
+
+
+@both_variants
+def test_the_outer_state_names_no_private_class(variant):
+    search = dfds.DFDS(BOX, region=dfds.Ball(0, 1), variant=variant, max_directions=1, seed=0)
+    run(search, bowl, 40)
+    stored = pickle.dumps([search, search.ask(), search.ask_batch(2), search.best], protocol=3)
+    names = [arg for op, arg, _ in pickletools.genops(stored) if op.name == "GLOBAL"]
+    assert "dfds _restore" in names
+    assert not [name for name in names if name.startswith("dfds.")]
+
+
+def other_layout(stored):
+    stored["layout"] += 1
+
+
+def unreadable(stored):
+    stored["blob"] = stored["blob"].replace(b"VariantState", b"VariantSlate")
+
+
+@both_variants
+@pytest.mark.parametrize("age", [other_layout, unreadable])
+def test_a_changed_variant_is_rebuilt_from_the_evaluations(variant, age):
+    search = dfds.DFDS(BOX, variant=variant, seed=0, epsilon=0)
+    points = run(search, ripples, 60)
+    proposal, batch = search.ask(), search.ask_batch(3)
+    state = search.__getstate__()
+    age(state["variant"])
+    later = opened(state)
+    assert not later._engine.variant.requests
+    assert (later.evaluations, later.pending) == (60, 4)
+    assert later.iterate.value == later.best.value == min(map(ripples, points))
+    later.tell(proposal, -50.0)
+    later.tell_batch(batch, [0, -60, 0])
+    assert later.iterate.x.tolist() == later.best.x.tolist() == batch.x[1].tolist()
+    assert not {tuple(x) for x in run(later, ripples, 30)} & {tuple(x) for x in points}
+
+
+def test_a_newer_format_is_refused():
+    state = dfds.DFDS(BOX, variant="paper").__getstate__() | {"version": 99}
+    with pytest.raises(pickle.UnpicklingError, match=r"version 99.*Upgrade dfds"):
+        opened(state)
+
+
+@pytest.mark.parametrize("version", range(1, pickling.VERSION + 1))
+def test_the_sample_of_every_format_opens(version, monkeypatch):
+    stored = (SAMPLES / f"search_v{version}.pickle").read_bytes()
+    assert [sample["search"].evaluations for sample in pickle.loads(stored)] == [20, 20]
+    # As a later release sees it, whatever has become of the variants since it was written.
+    monkeypatch.setattr(pickling, "LAYOUTS", dict.fromkeys(pickling.LAYOUTS, -1))
+    for sample in pickle.loads(stored):
+        search = sample["search"]
+        assert (search.evaluations, search.pending) == (20, 4)
+        assert search.best.x.tolist() == sample["best"].x.tolist()
+        for x in np.array(sample["told"]):
+            assert search._engine.archive.recall(x.tobytes())[1] == np.sum(x**2)
+        search.tell(sample["proposal"], -1.0)
+        search.tell_batch(sample["batch"], [1, 2, 3])
+        run(search, bowl, 20)
+        assert (search.evaluations, search.pending, search.best.value) == (44, 0, -1)

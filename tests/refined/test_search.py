@@ -1,0 +1,74 @@
+"""How the default search spends its evaluations, whatever the objective."""
+
+import numpy as np
+import pytest
+from driving import run
+from scipy.spatial.distance import pdist
+
+import dfds
+from dfds._refined.rays.casting import UniformRays
+from dfds._refined.search import UNIFORM_PERIOD
+from harness.problems import shifted
+
+LEVY = shifted("levy", 5, seed=0)
+
+
+@pytest.mark.parametrize("dimension", [2, 5, 10, 30])
+def test_first_points_are_spread_out(dimension):
+    problem = shifted("levy", dimension, seed=1)
+    points = run(dfds.DFDS(problem.bounds, seed=1), problem.function, 10) / 20
+    assert pdist(points).min() > 0.01
+    assert np.ptp(points, axis=0).min() > 0.2
+
+
+def test_uniform_rays_keep_their_share_after_convergence(monkeypatch):
+    directions, cast = [], UniformRays._cast
+
+    def watched(self, origin):
+        ray = cast(self, origin)
+        directions.append(ray)
+        return ray
+
+    search = dfds.DFDS(LEVY.bounds, seed=0)
+    run(search, LEVY.function, 1000)
+    assert search.best.value < 1e-8
+    monkeypatch.setattr(UniformRays, "_cast", watched)
+    later = run(search, LEVY.function, 3000)
+    on_rays = sum(len(ray.positions) - 1 for ray in directions)
+    assert on_rays >= 0.8 * 3000 / UNIFORM_PERIOD
+    assert len(np.unique(later, axis=0)) == 3000
+
+
+def test_results_told_in_reverse_order_all_reach_their_part():
+    search = dfds.DFDS(LEVY.bounds, seed=0)
+    strategy = search._engine.variant.strategy
+    for _ in range(5):
+        for told, proposal in enumerate(reversed([search.ask() for _ in range(60)])):
+            assert len(strategy.out) == 60 - told
+            search.tell(proposal, LEVY.function(proposal.x))
+
+
+def test_it_converges_though_a_third_of_the_results_never_come():
+    search, rng = dfds.DFDS(LEVY.bounds, seed=0), np.random.default_rng(0)
+    for _ in range(3000):
+        proposal = search.ask()
+        if rng.random() > 1 / 3:
+            search.tell(proposal, LEVY.function(proposal.x))
+    assert search.best.value < 1e-6
+    assert len(search._engine.variant.strategy.out) < 50
+
+
+def test_a_tiny_step_does_not_make_an_endless_ray():
+    search = dfds.DFDS(LEVY.bounds, seed=0, step=1e-300)
+    assert len(np.unique(run(search, LEVY.function, 300), axis=0)) == 300
+
+
+def test_gains_below_epsilon_leave_the_failed_directions_standing():
+    def stops(epsilon):
+        drift = iter(range(10**6))
+        search = dfds.DFDS([(0, 1)] * 2, seed=0, epsilon=epsilon, max_directions=5)
+        run(search, lambda x: -1e-9 * next(drift), 2500)
+        return search.stop_reason is dfds.StopReason.MAX_DIRECTIONS
+
+    assert stops(1e-3)
+    assert not stops(None)
