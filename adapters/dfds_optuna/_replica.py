@@ -21,6 +21,7 @@ _FEWEST_RECALLS = 4
 class _Outcome(NamedTuple):
     value: float
     constraints: list[float] | None
+    unused: list[bool]
 
 
 @dataclass(slots=True)
@@ -36,6 +37,7 @@ class _State:
     outcomes: dict[tuple[int, ...], dict[tuple[float, ...], _Outcome]] = field(default_factory=dict)
     branches: list[tuple[int, ...]] = field(default_factory=list)
     recall_limit: int = _MOST_RECALLS
+    best_value: float = math.inf  # Of the feasible, complete trials.
 
 
 class Snapshot(NamedTuple):
@@ -76,9 +78,15 @@ class Replica:
         return [n for n in (*sorted(state.behind), *range(state.horizon, count)) if n in finished]
 
     def tell(self, numbers: Iterable[int], finished: Mapping[int, Result]) -> None:
-        state = self._state
+        state, numbers = self._state, list(numbers)
+        # The complete trials show what to make of those that stopped early, whichever came first.
+        for result in (finished[number] for number in numbers):
+            if result.complete and (x := self.space.locate(result, state.filler)) is not None:
+                state.switches.add(self._used(result), x)
+                if not result.rank[0]:
+                    state.best_value = min(state.best_value, result.value)
         for number in numbers:
-            self._tell(finished[number], state.pending.pop(number, []))
+            self._tell(finished[number], state.pending.pop(number, []), state.best_value)
             if number < state.horizon:
                 state.behind.discard(number)
             else:
@@ -89,14 +97,15 @@ class Replica:
         """Points that differ from a finished trial only where it never looked need no trial."""
         state = self._state
         proposal = state.search.ask()
-        if not state.branches:
+        if not state.branches or state.search.settings.noisy:
             return proposal
         for _ in range(state.recall_limit):
             outcome = self._recall(proposal)
             if outcome is None:
                 state.recall_limit = _MOST_RECALLS
                 return proposal
-            state.search.tell(proposal, outcome.value, inequalities=outcome.constraints)
+            value, constraints, unused = outcome
+            state.search.tell(proposal, value, inequalities=constraints, unused=unused)
             proposal = state.search.ask()
         state.recall_limit = max(state.recall_limit - 1, _FEWEST_RECALLS)
         return proposal
@@ -120,14 +129,6 @@ class Replica:
             self.assign(proposal, step.trial)
         self._state.step = step.id
 
-    def step_on(self, last: int, value: float, step: StepId) -> dfds.Proposal:
-        """A whole step, for when the newest trial ran its one proposal and no other is out."""
-        state = self._state
-        state.search.tell(state.pending.pop(last)[0], value)
-        proposal = self.ask()
-        state.horizon, state.step, state.pending[step[1]] = last + 1, step, [proposal]
-        return proposal
-
     def replay(self, step: Step, finished: Mapping[int, Result]) -> bool:
         """Repeat a step. After False, which means another point came out, this copy is spoilt."""
         self.tell(step.told_numbers(), finished)
@@ -139,53 +140,41 @@ class Replica:
         self.conclude(step, proposal)
         return self.digest(proposal) == step.digest
 
-    def _tell(self, result: Result, proposals: list[dfds.Proposal]) -> None:
+    def _tell(self, result: Result, proposals: list[dfds.Proposal], best_value: float) -> None:
         """Learn from what the trial really used, which is not always what was proposed."""
-        search = self._state.search
-        value, constraints = self._value(result), result.constraints
-        told = None
+        state, search = self._state, self._state.search
+        best = search.best
+        guess = proposals[-1].x if proposals else None if best is None else best.x
+        x = self.space.locate(result, state.filler if guess is None else guess.tolist())
+        if x is None:
+            for proposal in proposals:
+                search.discard(proposal)
+            return
+        # A pruned trial's last report says how bad it was, but must never pass for the best.
+        value = result.value if result.complete or result.value > best_value else math.nan
+        used = self._used(result)
+        possible = used if result.complete else state.switches.may_use(used, x)
+        unused = [index not in possible for index in range(len(x))]
+        outcome = _Outcome(value, result.constraints, unused)
+        is_told = False
         for proposal in proposals:
             proposed = proposal.x.tolist()
-            x = self.space.locate(result, proposed)
-            if x == proposed:
-                search.tell(proposal, value, inequalities=constraints)
-            elif x is not None and told is None and proposal is proposals[-1]:
-                search.tell(proposal, value, inequalities=constraints, x=x)
+            if self.space.locate(result, proposed) == proposed:
+                search.tell(proposal, value, inequalities=result.constraints, unused=unused)
+                is_told = True
+            elif proposal is proposals[-1] and not is_told:
+                search.tell(proposal, value, inequalities=result.constraints, unused=unused, x=x)
             else:
                 search.discard(proposal)
-                continue
-            told = x
         if not proposals:
-            best = search.best
-            told = self.space.locate(
-                result, self._state.filler if best is None else best.x.tolist()
-            )
-            if told is not None:
-                search.observe(told, value, inequalities=constraints)
-        # Until a trial has left a variable out, there is nothing to learn about branches.
-        if told is not None and (
-            self._state.branches or not self.space.distributions.keys() <= result.params.keys()
-        ):
-            self._remember(result, told, _Outcome(value, constraints))
-
-    def _value(self, result: Result) -> float:
-        """A pruned trial's last report says how bad it was, but must never pass for the best."""
-        if result.complete:
-            return result.value
-        best = self._state.search.best
-        if best is not None and best.feasible and result.value > best.value:
-            return result.value
-        return math.nan
-
-    def _remember(self, result: Result, x: list[float], outcome: _Outcome) -> None:
-        state = self._state
-        used = tuple(i for i, name in enumerate(self.space.distributions) if name in result.params)
-        if result.complete:
-            state.switches.add(used, x)
+            search.observe(x, value, inequalities=result.constraints, unused=unused)
         if len(used) < len(x):
             state.outcomes.setdefault(used, {})[tuple(x[i] for i in used)] = outcome
             if result.complete and used not in state.branches:
                 state.branches.append(used)
+
+    def _used(self, result: Result) -> tuple[int, ...]:
+        return tuple(i for i, name in enumerate(self.space.distributions) if name in result.params)
 
     def _recall(self, proposal: dfds.Proposal) -> _Outcome | None:
         x = proposal.x.tolist()

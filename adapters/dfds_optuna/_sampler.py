@@ -21,7 +21,7 @@ from ._worker import Worker
 # Under Optuna's own logger, so that optuna.logging.set_verbosity applies.
 _logger = optuna.logging.get_logger("optuna.samplers.dfds")
 
-_PICKLE_VERSION = 1
+_PICKLE_VERSION = 2
 
 
 class DFDSSampler(BaseSampler):
@@ -37,6 +37,7 @@ class DFDSSampler(BaseSampler):
         step: The distance between a ray's points, with every range scaled to 1.
         epsilon: The gain over the iterate that counts as a success.
         max_directions: So many failed rays in a row set `stop_reason`. The study goes on.
+        noisy: Whether the same parameters give different values. If so, trials may be repeated.
         warn_independent_sampling: Whether to log, once for each parameter, that a value was drawn
             at random because the parameter or its range was new.
     """
@@ -50,6 +51,7 @@ class DFDSSampler(BaseSampler):
         step: float | None = None,
         epsilon: float | None = None,
         max_directions: int | None = None,
+        noisy: bool = False,
         warn_independent_sampling: bool = True,
         **unknown: Any,
     ) -> None:
@@ -58,6 +60,7 @@ class DFDSSampler(BaseSampler):
             "step": step,
             "epsilon": epsilon,
             "max_directions": max_directions,
+            "noisy": noisy,
         }
         dfds.check_options(seed=seed, **options, **unknown)
         if seed is not None and not isinstance(seed, Integral):

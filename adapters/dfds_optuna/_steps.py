@@ -52,17 +52,6 @@ def encode(steps: list[Step]) -> dict[str, Any]:
     return {"version": VERSION, "trial": steps[0].trial, "steps": [_encode(s) for s in steps]}
 
 
-def encode_successor(height: int, trial: int, digest: int) -> dict[str, Any]:
-    """A quicker `encode` for the trial after this one, if only this one's result is new to it."""
-    step = {
-        "height": height + 1,
-        "told": [[trial, trial]],
-        "digest": digest,
-        "parent": [height, trial],
-    }
-    return {"version": VERSION, "trial": trial + 1, "steps": [step]}
-
-
 def _encode(step: Step) -> dict[str, Any]:
     fields: dict[str, Any] = {"height": step.height, "told": step.told, "digest": step.digest}
     if step.parent is None:

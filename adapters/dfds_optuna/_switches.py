@@ -28,6 +28,15 @@ class Switches:
                 else:
                     self._switches.discard(index)
 
+    def may_use(self, used: tuple[int, ...], x: Sequence[float]) -> set[int]:
+        """The variables that a trial at `x` might have used, had it not stopped after `used`."""
+        possible = set(used)
+        for branch, seen in self._seen.items():
+            switches = self._switches.intersection(used)
+            if set(used) <= set(branch) and all(x[index] in seen[index] for index in switches):
+                possible.update(branch)
+        return possible
+
     def used_at(self, x: Sequence[float]) -> list[int]:
         """The variables of the branches that `x` may take. Empty if it fits none."""
         used: set[int] = set()

@@ -17,7 +17,6 @@ from ._replica import Replica
 from ._rivals import Rivals
 from ._space import Space
 from ._steps import Step, to_runs
-from ._streak import Streak
 
 _MOST_ATTEMPTS = 8  # At a point of its own, for a trial that keeps meeting another worker's.
 
@@ -36,14 +35,10 @@ class Worker:
         self._entropy = secrets.randbits(64) if seed is None else seed
         self._fresh_for: int | None = None
         self._has_collided = False
-        self._streak: Streak | None = None  # While there is one, it has the chain's replica.
         self.offers: dict[int, Offer] = {}  # By trial number, until the trial is told.
         self.stop_reason: dfds.StopReason | None = None
 
     def space_for(self, trial: FrozenTrial) -> Space:
-        if (streak := self._streak) is not None and streak.reaches(trial.number):
-            return streak.replica.space
-        self._end_streak()
         self.history.refresh(trial)
         # With other trials under way, `offer` reads again, to keep the time for a fork short.
         self._fresh_for = trial.number if len(self.history.unfinished) == 1 else None
@@ -51,21 +46,10 @@ class Worker:
 
     def offer(self, trial: FrozenTrial) -> Offer | None:
         """None while nothing is known about the space."""
-        history, number = self.history, trial.number
-        streak = self._streak
-        if streak and streak.ready_for == number and (offer := self._extend(streak, trial)):
-            return offer
-        self._end_streak()
         if self._fresh_for != trial.number:
-            history.refresh(trial)
-        self._fresh_for, was_alone = None, len(history.unfinished) == 1
-        step = self._take_own_step(trial)
-        if step is None:
-            return None
-        space, values = self.offers[number]
-        if was_alone and self._is_alone(step) and (replica := self._chain.take()):
-            self._streak = Streak(history, replica, step, trial._trial_id, values)
-        return space, values
+            self.history.refresh(trial)
+        self._fresh_for = None
+        return None if self._take_own_step(trial) is None else self.offers[trial.number]
 
     def random_position(self, trial: FrozenTrial, name: str) -> float:
         """Mixes in the trial's number, so that workers with one seed draw different values."""
@@ -73,44 +57,12 @@ class Worker:
         return np.random.default_rng(key).random()
 
     def current_stop_reason(self) -> dfds.StopReason | None:
-        self._end_streak()
         self.history.refresh(None)
         replica = self._chain.take()
         if replica is None:
             return None
         self._chain.give_back(replica)
         return replica.search.stop_reason
-
-    def _is_alone(self, step: Step) -> bool:
-        history = self.history
-        return (
-            len(history.unfinished) == 1
-            and history.count == step.trial + 1
-            and len(history.steps_of[step.trial]) == 1
-            and not (step.shared or history.new_steps)
-            and history.inference.has_one_branch
-            and history.inference.space.is_plain
-        )
-
-    def _extend(self, streak: Streak, trial: FrozenTrial) -> Offer | None:
-        """None if a worker that has just joined took the same point."""
-        self._streak = streak.ready_for = None  # An exception must not leave it half changed.
-        self.offers.pop(streak.number, None)
-        streak.extend(trial._trial_id)
-        self._streak, number = streak, streak.number
-        offer = self.offers[number] = streak.replica.space, streak.values
-        self.stop_reason = streak.replica.search.stop_reason
-        if self.history.trial_id(number + 1) is None:
-            return offer
-        self._end_streak()
-        self.history.refresh(None)
-        joined = [step for step in self.history.new_steps if step.trial > number]
-        return None if self._collides(streak.digest, joined) else offer
-
-    def _end_streak(self) -> None:
-        if self._streak is not None:
-            self._chain.give_back(self._streak.replica)
-            self._streak = None
 
     def _wanted_space(self, trial: FrozenTrial) -> tuple[Space, int | None]:
         """Until a trial has finished, the running trial with the most parameters shows it."""

@@ -252,5 +252,5 @@ def test_a_copy_keeps_what_a_subclass_added():
 
 def test_a_sampler_pickled_by_a_newer_release_is_refused():
     sampler = DFDSSampler()
-    with pytest.raises(ValueError, match=r"format 2.*Upgrade"):
-        sampler.__setstate__(sampler.__getstate__() | {"version": 2})
+    with pytest.raises(ValueError, match=r"format 99.*Upgrade"):
+        sampler.__setstate__(sampler.__getstate__() | {"version": 99})
