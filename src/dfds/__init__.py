@@ -11,6 +11,8 @@ from dfds._machine.records import Batch, Point, Proposal
 from dfds._machine.search import DFDS
 from dfds._machine.settings import Settings, check_options
 from dfds._machine.stop_reason import StopReason
+from dfds._pareto.results import ParetoPoint
+from dfds._pareto.search import ParetoSearch
 from dfds._space.regions import Ball
 from dfds._space.variables import Categorical, Integer, Real, Unbounded
 from dfds._strategy import Phase
@@ -23,6 +25,8 @@ __all__ = [
     "Batch",
     "Categorical",
     "Integer",
+    "ParetoPoint",
+    "ParetoSearch",
     "Phase",
     "Point",
     "Proposal",

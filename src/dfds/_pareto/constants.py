@@ -1,0 +1,22 @@
+"""Every tuning constant of the search for several objectives, with its reason."""
+
+MOST_OBJECTIVES = 4
+FRONT_LIMIT = 500
+THINNED_AT_ONCE = 25
+REFERENCE_MARGIN = 0.1
+OUTLIER_FACTOR = 10.0
+RECENT_RESULTS = 500
+TRIES = 4
+RETRY_DISCOUNT = 0.25
+PLANNED_SHARE = 0.125
+PRIMER_POINTS = 60
+TURNS = 10
+CURVATURE = 5.0
+GAIN_MEMORY = 0.9
+LEAST_SHARE = [0.2, 0.15, 0.1, 0.05, 0.0]
+POWER = 1.0
+WARMUP = 2
+MODE = "gap"
+SHORTEST = 1e-2
+GAIN = "hv"
+MODE2 = 0

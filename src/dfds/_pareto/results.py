@@ -1,0 +1,79 @@
+"""What an evaluation gave, as the user sees it and as the inner searches are told it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dfds import _checks
+from dfds._machine.records import Proposal
+from dfds._machine.search import DFDS
+from dfds._strategy import Array, Mask
+
+_LARGEST = 1e300  # Differences of values must not overflow, and -inf must not stop a search.
+
+
+@dataclass(frozen=True, eq=False)
+class ParetoPoint:
+    """A point of the front, with a value for each objective. Its arrays are read-only."""
+
+    x: Array
+    values: Array
+    violation: float = 0.0
+
+    def __post_init__(self) -> None:
+        self.x.flags.writeable = self.values.flags.writeable = False
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the point meets every constraint."""
+        return self.violation == 0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ParetoPoint, (self.x, self.values, self.violation)
+
+
+class Result(NamedTuple):
+    """A checked evaluation. Pickles hold these fields by position."""
+
+    x: Array
+    values: Array  # All +inf for a failed evaluation.
+    violation: float
+    constraints: Array | None  # Feasible where all are <= 0; an equality gives two.
+    unused: Mask | None
+
+    @property
+    def failed(self) -> bool:
+        return bool(self.values[0] == np.inf)
+
+    def report(self, search: DFDS, value: float, proposal: Proposal | None = None) -> None:
+        """Give this result to an inner search, to which it is worth `value`."""
+        value = np.inf if self.failed or self.violation == np.inf else value
+        if proposal is None:
+            search.observe(self.x, value, inequalities=self.constraints, unused=self.unused)
+        else:
+            x = None if self.x.tobytes() == proposal.x.tobytes() else self.x
+            search.tell(proposal, value, inequalities=self.constraints, x=x, unused=self.unused)
+
+
+def finite(values: Array) -> Array:
+    return np.minimum(np.maximum(values, -_LARGEST), _LARGEST)
+
+
+def read_values(values: Any, objectives: int) -> Array:
+    """One value for each objective. If any is NaN or +inf, all become +inf."""
+    if values is None:
+        raise TypeError(
+            f"values is None, but must hold {objectives} numbers. Does the function lack a "
+            "return? Report a failed evaluation as float('nan')."
+        )
+    array = _checks.numbers(values, "values")
+    failed = not (array < np.inf).all()
+    if array.squeeze().shape != (objectives,) and not (failed and array.size == 1):
+        raise ValueError(
+            f"values is {_checks.show(values)}, but must hold one number for each of the "
+            f"{objectives} objectives. Their number cannot change during a search."
+        )
+    return np.full(objectives, np.inf) if failed else array.reshape(objectives)
