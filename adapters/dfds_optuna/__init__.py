@@ -9,7 +9,7 @@ except ModuleNotFoundError as _error:
         "dfds_optuna needs Optuna, which is not installed: pip install 'dfds[optuna]'"
     ) from _error
 
-from ._sampler import DFDSSampler
+from dfds_optuna._sampler import DFDSSampler
 
 __all__ = ["DFDSSampler"]
 

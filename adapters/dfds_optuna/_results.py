@@ -7,10 +7,6 @@ from typing import Any, Self
 from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
-from ._steps import ATTRIBUTE
-
-_OWN_KEYS = {ATTRIBUTE}
-
 
 @dataclass(slots=True)
 class Result:
@@ -25,18 +21,12 @@ class Result:
     def of(cls, trial: FrozenTrial, sign: float) -> Self:
         values, state = trial.values, trial.state
         value = math.nan if not values or state == TrialState.FAIL else sign * values[0]
-        # Looking for constraints is slow, and most trials have no attribute but our own.
-        constraints = None if trial.system_attrs.keys() <= _OWN_KEYS else _constraints(trial)
+        constraints = _constraints(trial)
         violation = sum(max(c, 0.0) for c in constraints) if constraints else 0.0
         complete = state == TrialState.COMPLETE
         return cls(
             trial.params, trial.distributions, value, complete, constraints, (violation, value)
         )
-
-
-def ranges_of(distributions: dict[str, BaseDistribution]) -> object:
-    """Equal only for equal distributions, and several times faster to compare."""
-    return list(distributions), list(map(vars, distributions.values()))
 
 
 def _constraints(trial: FrozenTrial) -> list[float] | None:

@@ -13,10 +13,10 @@ from optuna.study import Study
 from optuna.trial import FrozenTrial
 
 import dfds
-
-from ._distributions import check_bounded, coordinate_at, coordinate_of
-from ._start import x0_coordinate
-from ._worker import Worker
+from dfds_optuna._internals import fixed_params, whole_study
+from dfds_optuna._shared.start import x0_coordinate
+from dfds_optuna._shared.worker import Worker
+from dfds_optuna._space.distributions import check_bounded, coordinate_at, coordinate_of
 
 # Under Optuna's own logger, so that optuna.logging.set_verbosity applies.
 _logger = optuna.logging.get_logger("optuna.samplers.dfds")
@@ -89,18 +89,15 @@ class DFDSSampler(BaseSampler):
             return {}  # Sampling refuses it. An error here would strand the trial in Optuna 4.
         with self._lock:
             # A copy, since PartialFixedSampler deletes from it.
-            return self._worker(study).space_for(trial).steady.copy()
+            return self._worker(study).space_for(trial).static.copy()
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
     ) -> dict[str, Any]:
         with self._lock:
             worker = self._worker(study)
-            offer = worker.offer(trial)
-            if worker.stop_reason or self._options["x0"]:
-                self._log_news(worker)
-            if offer is not None and search_space == offer[0].distributions:
-                return offer[1].copy()
+            worker.suggest(trial)
+            self._log_news(worker)
             return {name: self._value(worker, trial, name, d) for name, d in search_space.items()}
 
     def sample_independent(
@@ -138,28 +135,26 @@ class DFDSSampler(BaseSampler):
         vars(self).update(state["added"])  # By a subclass.
 
     def _worker(self, study: Study) -> Worker:
-        # HyperbandPruner hands samplers a new proxy of the study for each call.
-        study = getattr(study, "_study", study)
-        # PartialFixedSampler tells its base sampler which parameters it holds, but not at what.
-        held = getattr(study.sampler, "_fixed_params", {})
+        study = whole_study(study)
+        fixed = fixed_params(study)
         worker = self._workers.get(study)
-        if worker is None or worker.history.held != held:
+        if worker is None or worker.trials.fixed != fixed:
             if len(study.directions) > 1:
                 raise ValueError(
                     f"The study has {len(study.directions)} objectives, but DFDSSampler optimizes "
                     "one. Combine them into one value, or use a sampler such as NSGAIISampler."
                 )
-            worker = self._workers[study] = Worker(study, dict(held), self._seed, self._options)
+            worker = self._workers[study] = Worker(study, fixed, self._seed, self._options)
         return worker
 
     def _value(
         self, worker: Worker, trial: FrozenTrial, name: str, distribution: BaseDistribution
     ) -> Any:
         check_bounded(name, distribution)
-        offer, x0 = worker.offers.get(trial.number), self._options["x0"]
-        under_way = worker.history.inference.has_complete_trial
-        if offer is not None and name in offer[1]:
-            space, values = offer
+        suggestion, x0 = worker.suggestions.get(trial.number), self._options["x0"]
+        under_way = worker.trials.inference.has_complete_trial
+        if suggestion is not None and name in suggestion[1]:
+            space, values = suggestion
             value, known = values[name], space.distributions[name]
             if known is None:
                 return distribution.to_external_repr(coordinate_at(value, distribution))
@@ -180,9 +175,11 @@ class DFDSSampler(BaseSampler):
     def _log_news(self, worker: Worker) -> None:
         if (reason := worker.stop_reason) is not None:
             self._warn_once(("stop", reason.name), f"{reason.message} The study goes on.")
-        if self._options["x0"] and worker.history.inference.has_complete_trial:
-            space = worker.history.inference.space
-            for name in self._options["x0"].keys() - space.distributions.keys() - space.held.keys():
+        if self._options["x0"] and worker.trials.inference.has_complete_trial:
+            space = worker.trials.inference.space
+            for name in (
+                self._options["x0"].keys() - space.distributions.keys() - space.fixed.keys()
+            ):
                 self._warn_once(
                     ("x0", name),
                     f"x0 has {name!r}, which no trial has suggested so far. "

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from ._distributions import can_switch
-from ._space import Space
+from dfds_optuna._space.distributions import can_switch
+from dfds_optuna._space.space import Space
 
 
 class Switches:

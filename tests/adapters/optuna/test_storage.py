@@ -8,8 +8,7 @@ from pathlib import Path
 
 import optuna
 import pytest
-from optuna.storages import InMemoryStorage
-from optuna_support import (
+from adapters.optuna.support import (
     bowl,
     duplicates,
     eventful,
@@ -23,11 +22,12 @@ from optuna_support import (
     searches,
     steps,
 )
+from optuna.storages import InMemoryStorage
 
 import dfds
 from dfds_optuna import DFDSSampler
 
-SAMPLES = Path(__file__).parents[1] / "samples"
+SAMPLES = Path(__file__).parents[2] / "samples"
 
 
 @pytest.fixture

@@ -4,10 +4,10 @@ import math
 
 import optuna
 import pytest
+from adapters.optuna.support import bowl, duplicates, new_study, points, run, searches
 from optuna.distributions import CategoricalDistribution, FloatDistribution
 from optuna.pruners import HyperbandPruner, MedianPruner, SuccessiveHalvingPruner
 from optuna.trial import TrialState
-from optuna_support import bowl, duplicates, new_study, points, run, searches
 
 import dfds
 

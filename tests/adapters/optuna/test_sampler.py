@@ -9,8 +9,8 @@ import weakref
 import numpy as np
 import optuna
 import pytest
+from adapters.optuna.support import bowl, duplicates, levy, mixed, new_study, points, run, searches
 from optuna.trial import TrialState
-from optuna_support import bowl, duplicates, levy, mixed, new_study, points, run, searches
 
 import dfds
 from dfds_optuna import DFDSSampler

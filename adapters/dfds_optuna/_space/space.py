@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution
+from optuna.distributions import BaseDistribution
 
 import dfds
-
-from ._distributions import (
+from dfds_optuna._results import Result
+from dfds_optuna._space.distributions import (
     Variable,
     coordinate_at,
     coordinate_of,
@@ -17,34 +17,22 @@ from ._distributions import (
     position_of,
     to_variable,
 )
-from ._results import Result
 
 
 @dataclass(frozen=True)
 class Space:
     """Every parameter of every branch. A trial uses those that its objective asks for."""
 
-    # Sorted by name, since some storages scramble the order. None marks an elastic parameter: its
+    # Sorted by name, since some storages scramble the order. None marks a dynamic parameter: its
     # range differs from trial to trial, so the search sets its position in whichever range applies.
     distributions: dict[str, BaseDistribution | None]
-    held: Mapping[str, Any]  # Set by a PartialFixedSampler, and so not searched.
-    retired: frozenset[frozenset[str]]  # Parameter sets of an earlier version of the objective.
+    fixed: Mapping[str, Any]  # Set by a PartialFixedSampler, and so not searched.
+    obsolete: frozenset[frozenset[str]]  # Parameter sets of an earlier version of the objective.
 
     @cached_property
-    def steady(self) -> dict[str, BaseDistribution]:
+    def static(self) -> dict[str, BaseDistribution]:
         """What Optuna is given as the relative search space."""
         return {name: d for name, d in self.distributions.items() if d is not None}
-
-    @cached_property
-    def is_plain(self) -> bool:
-        """Whether a trial that took a point's decoded values is sure to lie at that point."""
-        return not self.retired and all(
-            d is not None and not _has_equal_choices(d) for d in self.distributions.values()
-        )
-
-    @cached_property
-    def _not_floats(self) -> list[tuple[str, BaseDistribution]]:
-        return [(n, d) for n, d in self.steady.items() if not isinstance(d, FloatDistribution)]
 
     def variables(self) -> list[Variable]:
         return [
@@ -53,11 +41,9 @@ class Space:
         ]
 
     def decode(self, x: Sequence[float]) -> dict[str, Any]:
-        """The parameters' values at a point; positions for the elastic ones."""
-        values: dict[str, Any] = dict(zip(self.distributions, x, strict=True))
-        for name, d in self._not_floats:
-            values[name] = d.to_external_repr(values[name])
-        return values
+        """The parameters' values at a point; positions for the dynamic ones."""
+        pairs = zip(self.distributions.items(), x, strict=True)
+        return {name: c if d is None else d.to_external_repr(c) for (name, d), c in pairs}
 
     def at_positions(self, positions: Iterable[float]) -> list[float]:
         """The point that lies so far, from 0 to 1, through each parameter's range."""
@@ -95,14 +81,7 @@ class Space:
     def _admits(self, result: Result) -> bool:
         for name, value in result.params.items():
             if name not in self.distributions and not (
-                name in self.held and self.held[name] == value
+                name in self.fixed and self.fixed[name] == value
             ):
                 return False
-        return bool(result.params) and frozenset(result.params) not in self.retired
-
-
-def _has_equal_choices(d: BaseDistribution) -> bool:
-    """As in [0, False]: Optuna stores both as the first."""
-    return isinstance(d, CategoricalDistribution) and any(
-        d.to_internal_repr(choice) != index for index, choice in enumerate(d.choices)
-    )
+        return bool(result.params) and frozenset(result.params) not in self.obsolete

@@ -12,24 +12,24 @@ from optuna.trial import FrozenTrial
 ATTRIBUTE = "dfds"
 VERSION = 1
 
-StepId = tuple[int, int]  # (height, trial number)
+EntryId = tuple[int, int]  # (height, trial number)
 
 
-class Step(NamedTuple):
+class Entry(NamedTuple):
     """Tell the search some results, then ask it for one trial's point."""
 
     trial: int
-    height: int  # Above every step that its writer had seen.
-    parent: StepId | None  # None starts a new search.
+    height: int  # Above every entry that its writer had seen.
+    parent: EntryId | None  # None starts a new search.
     told: list[list[int]]  # Trial numbers, as runs [first, last].
     shared: list[int]  # Running trials that were given the points which were asked for first.
     digest: int  # Of the point: it shows whether a replay is faithful.
     seed: int | None = None  # Of a new search.
-    peek: int | None = None  # The running trial that showed a new search its space.
-    claim: bool = False  # Asks for nothing: an earlier step set this trial's point aside.
+    space_from: int | None = None  # The running trial that showed a new search its space.
+    claim: bool = False  # Asks for nothing: an earlier entry set this trial's point aside.
 
     @property
-    def id(self) -> StepId:
+    def id(self) -> EntryId:
         return self.height, self.trial
 
     def told_numbers(self) -> Iterator[int]:
@@ -47,25 +47,25 @@ def to_runs(numbers: Iterable[int]) -> list[list[int]]:
     return runs
 
 
-def encode(steps: list[Step]) -> dict[str, Any]:
-    """One trial's steps. It has several only if another worker took its point at the same time."""
-    return {"version": VERSION, "trial": steps[0].trial, "steps": [_encode(s) for s in steps]}
+def encode(entries: list[Entry]) -> dict[str, Any]:
+    """One trial's entries. Several only if another worker took its point at the same time."""
+    return {"version": VERSION, "trial": entries[0].trial, "steps": [_encode(s) for s in entries]}
 
 
-def _encode(step: Step) -> dict[str, Any]:
-    fields: dict[str, Any] = {"height": step.height, "told": step.told, "digest": step.digest}
-    if step.parent is None:
-        fields.update(seed=step.seed, peek=step.peek)
+def _encode(entry: Entry) -> dict[str, Any]:
+    fields: dict[str, Any] = {"height": entry.height, "told": entry.told, "digest": entry.digest}
+    if entry.parent is None:
+        fields.update(seed=entry.seed, peek=entry.space_from)
     else:
-        fields["parent"] = list(step.parent)
-    if step.shared:
-        fields["shared"] = step.shared
-    if step.claim:
+        fields["parent"] = list(entry.parent)
+    if entry.shared:
+        fields["shared"] = entry.shared
+    if entry.claim:
         fields["claim"] = True
     return fields
 
 
-def count(trial: FrozenTrial) -> int:
+def count_entries(trial: FrozenTrial) -> int:
     """Zero for a note of another version, and for one that was copied from another trial."""
     try:
         note = trial.system_attrs[ATTRIBUTE]
@@ -76,25 +76,27 @@ def count(trial: FrozenTrial) -> int:
         return 0
 
 
-def decode(trial: FrozenTrial) -> list[Step]:
-    """A damaged note has no steps, and leaves an ordinary trial."""
+def decode(trial: FrozenTrial) -> list[Entry]:
+    """A damaged note has no entries, and leaves an ordinary trial."""
     try:
         return [_decode(trial.number, fields) for fields in trial.system_attrs[ATTRIBUTE]["steps"]]
     except (KeyError, TypeError, ValueError):
         return []
 
 
-def _decode(trial: int, fields: dict[str, Any]) -> Step:
-    height, parent, seed, peek = int(fields["height"]), None, None, None
+def _decode(trial: int, fields: dict[str, Any]) -> Entry:
+    height, parent, seed, space_from = int(fields["height"]), None, None, None
     if "parent" in fields:
         parent_height, parent_trial = map(int, fields["parent"])
         if parent_height >= height:
-            raise ValueError("a step must be higher than its parent")
+            raise ValueError("an entry must be higher than its parent")
         parent = parent_height, parent_trial
     else:
         seed = abs(int(fields["seed"]))
-        peek = None if fields["peek"] is None else int(fields["peek"])
+        space_from = None if fields["peek"] is None else int(fields["peek"])
     told = [[int(first), int(last)] for first, last in fields["told"]]
     shared = [int(number) for number in fields.get("shared", ())]
     claim = bool(fields.get("claim"))
-    return Step(trial, height, parent, told, shared, int(fields["digest"]), seed, peek, claim)
+    return Entry(
+        trial, height, parent, told, shared, int(fields["digest"]), seed, space_from, claim
+    )

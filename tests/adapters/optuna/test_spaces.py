@@ -4,8 +4,8 @@ import math
 
 import optuna
 import pytest
+from adapters.optuna.support import bowl, branching, duplicates, new_study, points, run, searches
 from optuna.distributions import FloatDistribution, IntDistribution
-from optuna_support import bowl, branching, duplicates, new_study, points, run, searches
 
 from dfds_optuna import DFDSSampler
 

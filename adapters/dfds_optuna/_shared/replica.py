@@ -8,11 +8,10 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
 import dfds
-
-from ._results import Result
-from ._space import Space
-from ._steps import Step, StepId
-from ._switches import Switches
+from dfds_optuna._results import Result
+from dfds_optuna._shared.entries import Entry, EntryId
+from dfds_optuna._space.space import Space
+from dfds_optuna._space.switches import Switches
 
 _MOST_RECALLS = 64  # In a row. A small conditional space runs out of new trials.
 _FEWEST_RECALLS = 4
@@ -27,12 +26,12 @@ class _Outcome(NamedTuple):
 @dataclass(slots=True)
 class _State:
     search: dfds.DFDS
-    filler: list[float]  # For parameters that a trial did not use, until there is a best point.
+    defaults: list[float]  # For parameters that a trial did not use, until there is a best point.
     switches: Switches
-    step: StepId | None = None  # The last one applied.
+    entry: EntryId | None = None  # The last one applied.
     pending: dict[int, list[dfds.Proposal]] = field(default_factory=dict)  # By trial number.
-    horizon: int = 0  # Trials below it have been told, except those in `behind`.
-    behind: set[int] = field(default_factory=set)
+    told_below: int = 0  # Trials below it have been told, except those in `skipped`.
+    skipped: set[int] = field(default_factory=set)
     # Trials that used only some variables: by those variables' indices, then by their values.
     outcomes: dict[tuple[int, ...], dict[tuple[float, ...], _Outcome]] = field(default_factory=dict)
     branches: list[tuple[int, ...]] = field(default_factory=list)
@@ -41,7 +40,7 @@ class _State:
 
 
 class Snapshot(NamedTuple):
-    step: StepId | None
+    entry: EntryId | None
     space: Space
     state: bytes  # Stays in this process's memory.
 
@@ -53,45 +52,47 @@ class Replica:
 
     @classmethod
     def start(
-        cls, space: Space, filler: list[float], seed: int, options: Mapping[str, Any]
+        cls, space: Space, defaults: list[float], seed: int, options: Mapping[str, Any]
     ) -> Self:
         search = dfds.DFDS(space.variables(), seed=seed, **options)
-        return cls(space, _State(search, filler, Switches(space)))
+        return cls(space, _State(search, defaults, Switches(space)))
 
     @classmethod
     def restore(cls, snapshot: Snapshot) -> Self:
         return cls(snapshot.space, pickle.loads(snapshot.state))
 
     def snapshot(self) -> Snapshot:
-        return Snapshot(self.step, self.space, pickle.dumps(self._state, pickle.HIGHEST_PROTOCOL))
+        return Snapshot(self.entry, self.space, pickle.dumps(self._state, pickle.HIGHEST_PROTOCOL))
 
     @property
     def search(self) -> dfds.DFDS:
         return self._state.search
 
     @property
-    def step(self) -> StepId | None:
-        return self._state.step
+    def entry(self) -> EntryId | None:
+        return self._state.entry
 
     def untold(self, finished: Mapping[int, Result], count: int) -> list[int]:
         state = self._state
-        return [n for n in (*sorted(state.behind), *range(state.horizon, count)) if n in finished]
+        return [
+            n for n in (*sorted(state.skipped), *range(state.told_below, count)) if n in finished
+        ]
 
     def tell(self, numbers: Iterable[int], finished: Mapping[int, Result]) -> None:
         state, numbers = self._state, list(numbers)
         # The complete trials show what to make of those that stopped early, whichever came first.
         for result in (finished[number] for number in numbers):
-            if result.complete and (x := self.space.locate(result, state.filler)) is not None:
+            if result.complete and (x := self.space.locate(result, state.defaults)) is not None:
                 state.switches.add(self._used(result), x)
                 if not result.rank[0]:
                     state.best_value = min(state.best_value, result.value)
         for number in numbers:
             self._tell(finished[number], state.pending.pop(number, []), state.best_value)
-            if number < state.horizon:
-                state.behind.discard(number)
+            if number < state.told_below:
+                state.skipped.discard(number)
             else:
-                state.behind.update(range(state.horizon, number))
-                state.horizon = number + 1
+                state.skipped.update(range(state.told_below, number))
+                state.told_below = number + 1
 
     def ask(self) -> dfds.Proposal:
         """Points that differ from a finished trial only where it never looked need no trial."""
@@ -124,28 +125,28 @@ class Replica:
         proposals = self._state.pending.get(trial)
         return proposals[-1] if proposals else None
 
-    def conclude(self, step: Step, proposal: dfds.Proposal) -> None:
-        if not step.claim:
-            self.assign(proposal, step.trial)
-        self._state.step = step.id
+    def conclude(self, entry: Entry, proposal: dfds.Proposal) -> None:
+        if not entry.claim:
+            self.assign(proposal, entry.trial)
+        self._state.entry = entry.id
 
-    def replay(self, step: Step, finished: Mapping[int, Result]) -> bool:
-        """Repeat a step. After False, which means another point came out, this copy is spoilt."""
-        self.tell(step.told_numbers(), finished)
-        for trial in step.shared:
+    def replay(self, entry: Entry, finished: Mapping[int, Result]) -> bool:
+        """Repeat an entry. After False, which means another point came out, this copy is spoilt."""
+        self.tell(entry.told_numbers(), finished)
+        for trial in entry.shared:
             self.assign(self.ask(), trial)
-        proposal = self.last_assigned(step.trial) if step.claim else self.ask()
+        proposal = self.last_assigned(entry.trial) if entry.claim else self.ask()
         if proposal is None:
             return False
-        self.conclude(step, proposal)
-        return self.digest(proposal) == step.digest
+        self.conclude(entry, proposal)
+        return self.digest(proposal) == entry.digest
 
     def _tell(self, result: Result, proposals: list[dfds.Proposal], best_value: float) -> None:
         """Learn from what the trial really used, which is not always what was proposed."""
         state, search = self._state, self._state.search
         best = search.best
         guess = proposals[-1].x if proposals else None if best is None else best.x
-        x = self.space.locate(result, state.filler if guess is None else guess.tolist())
+        x = self.space.locate(result, state.defaults if guess is None else guess.tolist())
         if x is None:
             for proposal in proposals:
                 search.discard(proposal)

@@ -6,10 +6,10 @@ from typing import Any
 
 from optuna.distributions import BaseDistribution
 
-from ._distributions import coordinate_of
-from ._replica import Replica
-from ._results import Result
-from ._space import Space
+from dfds_optuna._results import Result
+from dfds_optuna._shared.replica import Replica
+from dfds_optuna._space.distributions import coordinate_of
+from dfds_optuna._space.space import Space
 
 
 def start_replica(
@@ -18,16 +18,16 @@ def start_replica(
     """The caller then tells it the results."""
     ranked = sorted((r for r in results if r.complete and r.value < math.inf), key=lambda r: r.rank)
     middle = space.nearest([])
-    filler = space.nearest([r for r in ranked if space.locate(r, middle) is not None])
+    defaults = space.nearest([r for r in ranked if space.locate(r, middle) is not None])
     x0, start = options["x0"], None
     if x0 and not any(_has_values(result, x0) for result in results):
         start = [
             x0_coordinate(name, x0[name], d) if name in x0 and d is not None else coordinate
-            for (name, d), coordinate in zip(space.distributions.items(), filler, strict=True)
+            for (name, d), coordinate in zip(space.distributions.items(), defaults, strict=True)
         ]
     elif ranked and space.locate(ranked[0], middle) is None:
         start = space.nearest(ranked)  # The space has moved away from the best trial.
-    return Replica.start(space, filler, seed, {**options, "x0": start})
+    return Replica.start(space, defaults, seed, {**options, "x0": start})
 
 
 def x0_coordinate(name: str, value: Any, distribution: BaseDistribution) -> float:

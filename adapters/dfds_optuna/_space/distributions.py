@@ -13,6 +13,7 @@ from optuna.distributions import (
 )
 
 import dfds
+from dfds_optuna._internals import contains
 
 Numeric = FloatDistribution | IntDistribution
 Variable = dfds.Real | dfds.Integer | dfds.Categorical
@@ -45,7 +46,7 @@ def coordinate_of(value: Any, distribution: BaseDistribution) -> float | None:
         coordinate = distribution.to_internal_repr(value)
     except ValueError:
         return None
-    if distribution._contains(coordinate):
+    if contains(distribution, coordinate):
         return coordinate
     if isinstance(distribution, Numeric) and distribution.step and math.isfinite(coordinate):
         # Where a step is tiny beside the values, rounding makes Optuna disown its own grid.

@@ -1,0 +1,1 @@
+"""One search for all the workers of a study, replicated through a log in its storage."""

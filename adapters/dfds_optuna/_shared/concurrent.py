@@ -1,0 +1,45 @@
+"""The other unfinished trials, as one reading of the study shows them to a trial being sampled."""
+
+from collections import Counter
+from typing import Any
+
+from optuna.trial import FrozenTrial, TrialState
+
+from dfds_optuna._shared.trial_cache import TrialCache
+
+
+class ConcurrentTrials:
+    def __init__(self, trials: TrialCache, own: FrozenTrial) -> None:
+        self._trials = trials
+        self._own = own.number
+        self._others = trials.others_unfinished(own)
+
+    def __len__(self) -> int:
+        return len(self._others)
+
+    def running_at(self, digest: int, values: dict[str, Any]) -> int | None:
+        """The number of a trial that already has this point."""
+        trials = self._trials
+        values = {**values, **trials.fixed}
+        for other in self._others:
+            params = other.params
+            if trials.digest_of(other.number) == digest or (
+                params
+                and params.items() <= values.items()
+                and (len(params) == len(values) or trials.inference.is_branch(params))
+            ):
+                return other.number
+        return None
+
+    def choosing_earlier(self) -> list[int]:
+        """Trials with lower numbers that have no point yet, or one that another trial has too."""
+        digest_of = self._trials.digest_of
+        holders = Counter(digest_of(number) for number in self._trials.unfinished)
+        return sorted(
+            other.number
+            for other in self._others
+            if other.number < self._own
+            and other.state == TrialState.RUNNING
+            and not other.params
+            and ((digest := digest_of(other.number)) is None or holders[digest] > 1)
+        )
