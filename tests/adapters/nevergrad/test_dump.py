@@ -15,7 +15,7 @@ import pytest
 from dfds_nevergrad import DFDS, DFDSPaper, ParametrizedDFDS
 
 # Written by `begin(DFDS)` as a pickle of (optimizer, pending candidates). Never write it again.
-SAMPLE = Path(__file__).parents[1] / "samples" / "nevergrad_dump_v1.pkl"
+SAMPLE = Path(__file__).parents[2] / "samples" / "nevergrad_dump_v1.pkl"
 SAMPLE_BEST_LOSS = 1.4434417928295136
 
 

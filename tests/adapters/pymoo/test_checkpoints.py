@@ -16,7 +16,7 @@ from dfds_pymoo import DFDS
 
 # pymoo's g6 with DFDS(batch_size=4, seed=0) and its default termination, pickled by dfds 0.1.0
 # after 10 generations and one further ask. Never write it anew: add a file for a new format.
-SAMPLE = Path(__file__).parents[1] / "samples" / "pymoo_algorithm_v1.pickle"
+SAMPLE = Path(__file__).parents[2] / "samples" / "pymoo_algorithm_v1.pickle"
 
 COPIERS = {
     "pickle": lambda algorithm: pickle.loads(pickle.dumps(algorithm)),
