@@ -10,6 +10,7 @@ from nevergrad.optimization.base import ConfiguredOptimizer
 
 import dfds
 
+from . import _host
 from ._optimizer import DFDS
 
 
@@ -38,16 +39,13 @@ class ParametrizedDFDS(ConfiguredOptimizer):
             "max_directions": max_directions,
         }
         dfds.check_options(**options, **unknown)
-        # The base constructor is left out: it tries the options on a 4-D array, which x0 need
-        # not fit. These are the four attributes that it would set.
-        self._OptimizerClass = DFDS
-        self._as_config = False
         # A list, because families are compared with == on their configurations.
-        self._config = {**options, "x0": x0.tolist() if isinstance(x0, np.ndarray) else x0}
+        config = {**options, "x0": x0.tolist() if isinstance(x0, np.ndarray) else x0}
+        _host.configure(self, DFDS, config)  # The base constructor would try x0 on a 4-D array.
         defaults = inspect.signature(ParametrizedDFDS).parameters
         changed = (
             f"{keyword}={value!r}"
-            for keyword, value in sorted(self._config.items())
+            for keyword, value in sorted(config.items())
             if value != defaults[keyword].default
         )
         self.name = f"{type(self).__name__}({', '.join(changed)})"

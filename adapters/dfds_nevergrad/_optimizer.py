@@ -13,8 +13,8 @@ from nevergrad.optimization.base import Optimizer
 
 import dfds
 
-from ._layers import Array
-from ._space import Space
+from ._flat import FlatParametrization
+from ._ranges import Vector
 
 Result = tuple[float, list[float]]  # A loss and its constraint violations.
 
@@ -73,12 +73,14 @@ class DFDS(Optimizer):
             _check_count("budget", budget)
         _check_count("num_workers", num_workers)
         super().__init__(parametrization, budget=budget, num_workers=num_workers)
-        space = Space(self.parametrization)  # Refuses bad bounds now, not at the first ask.
+        space = FlatParametrization(
+            self.parametrization
+        )  # Refuses bad bounds now, not at the first ask.
         self._x0 = None if x0 is None else self._locate_start(space, x0)
         # All of this is dumped, so it holds only built-in types and public classes.
         self._dump_format = _DUMP_FORMAT
-        self._pending: dict[str, tuple[dfds.Proposal | None, Array]] = {}  # By candidate uid.
-        self._known: dict[bytes, Result] = {}  # By `Space.identity`, as is the next.
+        self._pending: dict[str, tuple[dfds.Proposal | None, Vector]] = {}  # By candidate uid.
+        self._known: dict[bytes, Result] = {}  # By `FlatParametrization.identity`, as is the next.
         self._waiting: dict[bytes, list[dfds.Proposal]] = {}
         self._best: ng.p.Parameter | None = None
         self._best_rank = (math.inf, math.inf)  # Violation, then loss.
@@ -91,25 +93,25 @@ class DFDS(Optimizer):
         return self._search.stop_reason if "_search" in vars(self) else None
 
     @cached_property
-    def _space(self) -> Space:
-        return Space(self.parametrization)
+    def _flat(self) -> FlatParametrization:
+        return FlatParametrization(self.parametrization)
 
     @cached_property
     def _search(self) -> dfds.DFDS:
         """Built at first use, because users seed the parametrization after construction."""
         options = dict(self._options)
         if options["seed"] is None:
-            options["seed"] = self._rng
-        x0 = self._space.start if self._x0 is None else self._x0
-        return dfds.DFDS(self._space.variables, x0=x0, **options)
+            options["seed"] = self.parametrization.random_state
+        x0 = self._flat.start if self._x0 is None else self._x0
+        return dfds.DFDS(self._flat.variables, x0=x0, **options)
 
-    def _locate_start(self, space: Space, x0: Any) -> Array:
+    def _locate_start(self, flat: FlatParametrization, x0: Any) -> Vector:
         problem = (
             f"x0={x0!r} is not a value of {self.parametrization.name}. Give finite values within "
             "the bounds, shaped like `parametrization.value`."
         )
         try:
-            x = space.locate(self.parametrization.spawn_child(new_value=x0))
+            x = flat.locate(self.parametrization.spawn_child(new_value=x0))
         except (TypeError, ValueError) as error:
             raise ValueError(problem) from error
         if x is None:
@@ -124,19 +126,19 @@ class DFDS(Optimizer):
         finally:
             while self._proposed:  # Nevergrad dropped these, for its tabu list or on an error.
                 self._search.discard(self._proposed.popitem()[1])
-        is_as_proposed = proposal is not None and not self._space.moves_candidates()
-        x = proposal.x if proposal and is_as_proposed else self._space.locate(candidate)
+        is_as_proposed = proposal is not None and not self._flat.moves_candidates()
+        x = proposal.x if proposal and is_as_proposed else self._flat.locate(candidate)
         if x is not None:
             self._pending[candidate.uid] = proposal, x
-            if (identity := self._space.identity(x)) is not None and identity not in self._known:
+            if (identity := self._flat.identity(x)) is not None and identity not in self._known:
                 self._waiting.setdefault(identity, [])
         return candidate
 
     def _internal_ask_candidate(self) -> ng.p.Parameter:
         proposal = self._propose()
-        candidate = self._space.candidate(proposal.x)
+        candidate = self._flat.candidate(proposal.x)
         self._proposed[candidate.uid] = proposal
-        violations = self._space.cheap_violations(candidate)
+        violations = self._flat.cheap_violations(candidate)
         if any(violation > 0 for violation in violations):
             # Nevergrad is about to reject it and ask again, without a word to the search.
             self._search.tell(self._proposed.pop(candidate.uid), math.nan, inequalities=violations)
@@ -146,7 +148,7 @@ class DFDS(Optimizer):
         """The next proposal that is not, to the objective, the twin of an earlier candidate."""
         for _ in range(_MAX_TWINS):
             proposal = self._search.ask()
-            identity = self._space.identity(proposal.x)
+            identity = self._flat.identity(proposal.x)
             if identity in self._known:
                 loss, violations = self._known[identity]
                 self._search.tell(proposal, loss, inequalities=violations or None)
@@ -170,7 +172,7 @@ class DFDS(Optimizer):
         loss = _single_loss(loss)
         violations = _violations(constraint_violation)
         if pending := self._pending.get(getattr(candidate, "uid", "")):
-            self._space.restore(candidate, pending[1])
+            self._flat.restore(candidate, pending[1])
         # The base class hands on a clipped loss, with a penalty that changes over the run.
         self._raw = loss, violations
         try:
@@ -182,10 +184,10 @@ class DFDS(Optimizer):
         loss, violations = self._raw or (loss, [])
         if loss == _CLIPPED_LOSS:
             loss = math.inf
-        proposal, x = self._pending.get(candidate.uid) or (None, self._space.locate(candidate))
+        proposal, x = self._pending.get(candidate.uid) or (None, self._flat.locate(candidate))
         if x is None:
             return
-        violations = self._space.cheap_violations(candidate) + violations
+        violations = self._flat.cheap_violations(candidate) + violations
         inequalities = violations or None
         if proposal is None:
             self._search.observe(x, loss, inequalities=inequalities)
@@ -193,7 +195,7 @@ class DFDS(Optimizer):
             moved = None if x is proposal.x else x
             self._search.tell(proposal, loss, inequalities=inequalities, x=moved)
         self._pending.pop(candidate.uid, None)
-        if (identity := self._space.identity(x)) is not None:
+        if (identity := self._flat.identity(x)) is not None:
             self._known[identity] = loss, violations
             for twin in self._waiting.pop(identity, []):
                 self._search.tell(twin, loss, inequalities=inequalities)
@@ -226,7 +228,7 @@ class DFDS(Optimizer):
             raise _several_objectives(f"num_objectives={count}")
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_space"}
+        return {name: value for name, value in vars(self).items() if name != "_flat"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["_dump_format"] > _DUMP_FORMAT:

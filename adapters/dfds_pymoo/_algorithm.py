@@ -6,7 +6,6 @@ import math
 from functools import cached_property
 from typing import Any
 
-from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
@@ -14,6 +13,7 @@ from pymoo.core.result import Result
 from pymoo.core.termination import Termination
 
 import dfds
+from dfds_pymoo._host import AlgorithmBase, equality_tolerance
 from dfds_pymoo._keywords import (
     OWN_KEYWORDS,
     SEARCH_KEYWORDS,
@@ -24,16 +24,15 @@ from dfds_pymoo._keywords import (
 )
 from dfds_pymoo._outcome import check_outcome, rank_of
 from dfds_pymoo._output import DFDSOutput
+from dfds_pymoo._pending import PendingProposals
 from dfds_pymoo._starts import as_population, single_point, starting_individuals
 from dfds_pymoo._termination import evaluation_budget, read_termination
-from dfds_pymoo._tickets import Tickets
 from dfds_pymoo._variables import ArrayVariables, MixedVariables, variables_of
 
-PICKLE_VERSION = 1
-TOLD = "A told individual"
+PICKLE_VERSION = 2
 
 
-class DFDS(Algorithm):
+class DFDS(AlgorithmBase):
     """Depth-first directional search, for one objective with or without constraints.
 
     Args:
@@ -54,9 +53,6 @@ class DFDS(Algorithm):
         phase: Where the last point told came from; None for a point from outside.
         failed_directions: Directions that have failed since the iterate last moved.
     """
-
-    termination: Any
-    opt: Population | None
 
     def __init__(
         self,
@@ -92,10 +88,9 @@ class DFDS(Algorithm):
         self.search: dfds.DFDS | None = None
         self.phase: dfds.Phase | None = None
         self.failed_directions = 0
-        self._tickets = Tickets()
+        self._pending = PendingProposals()
         self._starts: list[Individual] = []
         self._spent = 0  # Evaluations told, less those that `sampling` brought along.
-        self._last_generation = 0
         self._best_rank: tuple[bool, float, float] | None = None
         self._stop_reason: dfds.StopReason | None = None
 
@@ -124,15 +119,15 @@ class DFDS(Algorithm):
         x0 = single_point(options["x0"])
         search = dfds.DFDS(
             variables.bounds,
-            x0=None if x0 is None else variables.checked_vector(x0, "x0"),
-            equality_tolerance=Individual.default_config()["cv_eq"]["eps"],
+            x0=None if x0 is None else variables.to_vector(x0, "x0"),
+            equality_tolerance=equality_tolerance(),
             **{name: options[name] for name in SEARCH_KEYWORDS},
         )
         starts = starting_individuals(
             options["sampling"], problem, options["batch_size"], search.settings.seed
         )
         for individual in starts:
-            variables.checked_vector(individual.X, "A point of sampling")
+            variables.to_vector(individual.X, "A point of sampling")
 
         self.search, self._variables, self._starts = search, variables, starts
         super().setup(problem, self.verbose if verbose is None else verbose, progress, **kwargs)
@@ -168,7 +163,7 @@ class DFDS(Algorithm):
         try:
             self.evaluator.eval(self.problem, infills, algorithm=self)
         except BaseException:  # Ctrl-C too. Free the batch, for the run may be taken up again.
-            for proposal in self._tickets.withdraw(infills):
+            for proposal in self._pending.withdraw(infills):
                 self._live_search().discard(proposal)
             raise
         for X, asked in lent:
@@ -182,10 +177,9 @@ class DFDS(Algorithm):
     def _open_generation(self) -> None:
         self._live_search()
         self._accept_new_termination()
-        if self.n_iter == self._last_generation:  # Saved by a callback, before pymoo counted on.
-            self.n_iter += 1
+        self._count_last_generation()
 
-    def _infill(self) -> Population:
+    def _next_generation(self) -> Population:
         if self._starts:
             individuals = self._take_starts()
         else:
@@ -196,12 +190,10 @@ class DFDS(Algorithm):
                 self.repair(self.problem, Population(unevaluated), random_state=self.random_state)
         return Population(individuals)
 
-    _initialize_infill = _infill
-
     def _affordable(self, wanted: int) -> int:
         """Trim a batch to the budget. Whoever asks beyond the budget still gets points."""
         budget, n_eval = evaluation_budget(self.termination), self.evaluator.n_eval
-        promised = max(n_eval, self._spent + len(self._tickets.pending))
+        promised = max(n_eval, self._spent + len(self._pending.proposals))
         for left in (budget - promised, budget - n_eval):
             if left > 0:
                 return math.ceil(min(wanted, left))
@@ -221,10 +213,8 @@ class DFDS(Algorithm):
         individuals = []
         for _ in range(count):
             proposal = search.ask()
-            individual = Individual()
-            individual.X = self._variables.to_host(proposal.x)
-            individual.data["phase"] = proposal.phase
-            self._tickets.issue(individual, proposal)
+            individual = Individual(X=self._variables.to_host(proposal.x), phase=proposal.phase)
+            self._pending.add(individual, proposal)
             individuals.append(individual)
             if search.stop_reason is dfds.StopReason.EXHAUSTED:  # The rest would be repeats.
                 break
@@ -239,28 +229,28 @@ class DFDS(Algorithm):
         if len(infills) == 0:
             return self.opt
         answers = self._match(infills)
-        if self.start_time is None:
-            self._initialize()
+        self._ensure_started()
         self._tell_search(answers)
         self.pop = infills
         # An evaluator other than ours has not counted, and an n_eval limit would never fire.
         self._spent += len(infills)
         self.evaluator.n_eval = max(self.evaluator.n_eval, self._spent)
+        reason = self._live_search().stop_reason
+        if reason is not self._stop_reason:  # Only once, so that a new termination runs on.
+            self._stop_reason = reason
+            self.termination.terminate()
         return super().advance(infills, **kwargs)
 
     def _match(self, infills: Population) -> list[tuple[Individual, int | None, Any]]:
-        """Each individual, its proposal's number, and its vector if that was not proposed."""
+        """Each individual, its proposal's number, and its vector."""
         answers = []
         taken: set[int | None] = set()
         for individual in infills:
             check_outcome(individual, self.problem)
-            x = self._variables.to_vector(individual.X, TOLD)
-            number = self._tickets.match(individual, x, taken)
+            x = self._variables.to_vector(individual.X, "A told individual")
+            number = self._pending.match(individual, x, taken)
             taken.add(number)
-            moved = None
-            if number is None or self._tickets.pending[number].x.tobytes() != x.tobytes():
-                moved = self._variables.checked_vector(individual.X, TOLD)
-            answers.append((individual, number, moved))
+            answers.append((individual, number, x))
         return answers
 
     def _tell_search(self, answers: list[tuple[Individual, int | None, Any]]) -> None:
@@ -273,29 +263,16 @@ class DFDS(Algorithm):
                 search.observe(x, value, inequalities=G, equalities=H)
                 self.phase = None
             else:
-                proposal = self._tickets.pending.pop(number)
+                proposal = self._pending.proposals.pop(number)
                 search.tell(proposal, value, inequalities=G, equalities=H, x=x)
                 self.phase = proposal.phase
         self.failed_directions = search.failed_directions
 
-    def _set_optimum(self) -> None:
+    def _update_optimum(self) -> None:
         for individual in self.pop:
-            best = self._best_rank
-            if best is not None and best[:2] == (False, 0.0) and not individual.F[0] < best[2]:
-                continue  # It cannot beat a feasible point, so spare pymoo's costly CV.
             rank = rank_of(individual)
-            if best is None or rank < best:
+            if self._best_rank is None or rank < self._best_rank:
                 self._best_rank, self.opt = rank, Population([individual])
-
-    def _post_advance(self) -> None:
-        reason = self._live_search().stop_reason
-        if reason is not self._stop_reason:  # Only once, so that a new termination runs on.
-            self._stop_reason = reason
-            self.termination.terminate()
-        self._last_generation = self.n_iter
-        super()._post_advance()
-        if self.termination.force_termination:  # Or a callback's stop would cost one more batch.
-            self.termination.update(self)
 
     def result(self) -> Result:
         """pymoo's result, with `success` and `message` filled in."""
@@ -319,11 +296,10 @@ class DFDS(Algorithm):
 
     def __getstate__(self) -> dict[str, Any]:
         """Only public classes and plain data, so that later releases can load it."""
-        state = {**self.__dict__, "_version": PICKLE_VERSION, "_tickets": vars(self._tickets)}
+        state = {**self.__dict__, "_version": PICKLE_VERSION, "_pending": vars(self._pending)}
         state.pop("_variables", None)
-        if self.history is None and self.callback is None:
-            # pymoo is copying us for its history, where a growing search would cost O(n²).
-            state.update(search=None, sampling=None, _tickets={})
+        if self._is_copied_for_history():  # There, a growing search would cost O(n²).
+            state.update(search=None, sampling=None, _pending={})
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -333,4 +309,8 @@ class DFDS(Algorithm):
                 f"This DFDS was pickled in format {version}, but this release reads formats up "
                 f"to {PICKLE_VERSION}. Upgrade dfds to load it."
             )
-        self.__dict__.update(state, _tickets=Tickets(**state["_tickets"]))
+        if version == 1:
+            pending = dict(state.pop("_tickets"))
+            pending["proposals"] = pending.pop("pending", {})
+            state.update(_pending=pending)
+        self.__dict__.update(state, _pending=PendingProposals(**state["_pending"]))

@@ -19,8 +19,6 @@ def check_outcome(individual: Individual, problem: Problem) -> None:
 
 
 def _check_values(individual: Individual, key: str, values: object, count: int) -> None:
-    if isinstance(values, np.ndarray) and values.shape == (count,) and values.dtype == float:
-        return
     array = np.array([] if values is None else values, dtype=float).ravel()
     if len(array) != count:
         raise ValueError(

@@ -10,7 +10,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from dfds_pymoo._tickets import TICKET
+from dfds_pymoo._pending import TAG
 
 LEAST_SAMPLES = 20  # As many as pymoo's local searches draw.
 
@@ -46,7 +46,7 @@ def _fresh(item: Individual | Any) -> Individual:
     if not isinstance(item, Individual):
         return Individual(X=dict(item) if isinstance(item, Mapping) else np.array(item))
     individual = item.copy()
-    individual.data.pop(TICKET, None)
+    individual.data.pop(TAG, None)
     individual.data.pop("phase", None)
     return individual
 

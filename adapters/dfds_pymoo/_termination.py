@@ -6,12 +6,11 @@ import math
 from numbers import Real
 from typing import Any
 
-from pymoo.core.termination import TerminateIfAll, TerminateIfAny, Termination
-from pymoo.termination.collection import TerminationCollection
-from pymoo.termination.default import DefaultTermination
+from pymoo.core.termination import TerminateIfAll, Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.misc import termination_from_tuple
 
+from dfds_pymoo._host import criteria
 from dfds_pymoo._outcome import rank_of
 
 PATIENCE_PER_VARIABLE = 500
@@ -84,7 +83,7 @@ def evaluation_budget(termination: Termination) -> float:
     if isinstance(termination, MaximumFunctionCallTermination | DFDSTermination):
         return math.inf if termination.n_max_evals is None else termination.n_max_evals
     combine = max if isinstance(termination, TerminateIfAll) else min
-    return combine(map(evaluation_budget, _parts(termination)), default=math.inf)
+    return combine(map(evaluation_budget, criteria(termination)), default=math.inf)
 
 
 def _check_limits(termination: Termination) -> None:
@@ -92,16 +91,8 @@ def _check_limits(termination: Termination) -> None:
     for attribute, name in (("n_max_evals", "n_eval"), ("n_max_gen", "n_gen")):
         if (limit := getattr(termination, attribute, None)) is not None:
             _check_positive(name, limit)
-    for part in _parts(termination):
+    for part in criteria(termination):
         _check_limits(part)
-
-
-def _parts(termination: Termination) -> Any:
-    if isinstance(termination, TerminateIfAny | TerminateIfAll | DefaultTermination):
-        return termination.criteria
-    if isinstance(termination, TerminationCollection):
-        return termination.terminations
-    return ()
 
 
 def _is_number(value: object) -> bool:

@@ -41,6 +41,7 @@ class ArrayVariables:
         return x.astype(self.dtype)
 
     def to_vector(self, X: Any, what: str) -> Array:
+        """The vector of a point, refused if it is no point of the problem."""
         try:
             x = np.asarray(X, dtype=float)
         except (TypeError, ValueError):
@@ -50,11 +51,6 @@ class ArrayVariables:
                 f"{what} is {X!r}, but a point of this problem is {len(self.low)} numbers. "
                 "Give one number for each variable."
             )
-        return x
-
-    def checked_vector(self, X: Any, what: str) -> Array:
-        """The vector of a point from outside, refused if it is no point of the problem."""
-        x = self.to_vector(X, what)
         for name, number, low, high in zip(self.names, x, self.low, self.high, strict=True):
             _check_number(what, name, number, low, high, whole=self.dtype is not float)
         return x
@@ -74,22 +70,19 @@ class MixedVariables:
         }
 
     def to_vector(self, X: Any, what: str) -> Array:
+        """The vector of a point, refused if it is no point of the problem."""
         if not isinstance(X, Mapping) or X.keys() != self.variables.keys():
             raise ValueError(
                 f"{what} is {X!r}, but a point of this problem is a dictionary with the keys "
                 f"{list(self.variables)}. Give one value for each."
             )
-        return np.array(
+        x = np.array(
             [
                 _option_index(name, kind, X[name]) if isinstance(kind, host.Choice) else X[name]
                 for name, kind in self.variables.items()
             ],
             dtype=float,
         )
-
-    def checked_vector(self, X: Any, what: str) -> Array:
-        """The vector of a point from outside, refused if it is no point of the problem."""
-        x = self.to_vector(X, what)
         for (name, kind), number in zip(self.variables.items(), x, strict=True):
             if not isinstance(kind, host.Choice):
                 low, high = (0, 1) if isinstance(kind, host.Binary) else kind.bounds

@@ -12,35 +12,35 @@ from pymoo.core.individual import Individual
 
 import dfds
 
-TICKET = "dfds_ticket"
+TAG = "dfds_ticket"  # A key of `Individual.data`. Stored individuals have it, so it cannot change.
 
 
 @dataclass
-class Tickets:
-    """A ticket is plain data in `Individual.data`, so it survives copies and worker processes."""
+class PendingProposals:
+    """Each individual gets a tag of plain data, which survives copies and worker processes."""
 
     # Tells this run's individuals from those of another run, which are outside points here.
     run: str = field(default_factory=lambda: uuid.uuid4().hex)
     issued: int = 0
-    pending: dict[int, dfds.Proposal] = field(default_factory=dict)
+    proposals: dict[int, dfds.Proposal] = field(default_factory=dict)
 
-    def issue(self, individual: Individual, proposal: dfds.Proposal) -> None:
-        individual.data[TICKET] = (self.run, self.issued, proposal.x.tobytes())
-        self.pending[self.issued] = proposal
+    def add(self, individual: Individual, proposal: dfds.Proposal) -> None:
+        individual.data[TAG] = (self.run, self.issued, proposal.x.tobytes())
+        self.proposals[self.issued] = proposal
         self.issued += 1
 
     def withdraw(self, individuals: Iterable[Individual]) -> list[dfds.Proposal]:
         """Stop waiting for a batch fresh from `ask`, and return its proposals."""
-        tickets = [each.data[TICKET] for each in individuals if TICKET in each.data]
-        return [self.pending.pop(number) for _, number, _ in tickets]
+        tags = [each.data[TAG] for each in individuals if TAG in each.data]
+        return [self.proposals.pop(number) for _, number, _ in tags]
 
     def match(
         self, individual: Individual, x: NDArray[np.float64], taken: Container[int | None]
     ) -> int | None:
         """The number of the pending proposal that this answers, or None for an outside point."""
-        run, number, asked = individual.data.get(TICKET, (None, 0, b""))
+        run, number, asked = individual.data.get(TAG, (None, 0, b""))
         if run == self.run and number < self.issued:
-            if number in self.pending and number not in taken:
+            if number in self.proposals and number not in taken:
                 return number
             if asked == x.tobytes():
                 raise ValueError(
@@ -48,7 +48,7 @@ class Tickets:
                     "is told once. Nothing was changed: tell the population without it."
                 )
         # Many loops build a new population from the X and F that they got back.
-        for number, proposal in self.pending.items():
+        for number, proposal in self.proposals.items():
             if number not in taken and np.array_equal(proposal.x, x):
                 return number
         return None

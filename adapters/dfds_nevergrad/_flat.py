@@ -6,12 +6,10 @@ from typing import Any, NamedTuple
 
 import nevergrad as ng
 import numpy as np
-from nevergrad.ops.constraints import Constraint
-from nevergrad.parametrization import _datalayers
-from nevergrad.parametrization.utils import BoundChecker
 
-from ._blocks import Block, Variable, make_block
-from ._layers import Array
+from . import _host
+from ._encodings import Encoding, Variable, encoding_of
+from ._ranges import Vector
 
 Path = tuple[Any, ...]  # The keys that lead from the root to a parameter.
 Condition = tuple[slice, int]  # Where a choice's indices are in the vector, and one of its options.
@@ -19,12 +17,12 @@ Condition = tuple[slice, int]  # Where a choice's indices are in the vector, and
 
 class _Leaf(NamedTuple):
     path: Path
-    block: Block
+    encoding: Encoding
     columns: slice
     conditions: tuple[Condition, ...]  # The options that must be chosen for it to count.
 
 
-class Space:
+class FlatParametrization:
     """Translates between candidates and vectors. It is rebuilt on loading, never stored."""
 
     def __init__(self, root: ng.p.Parameter) -> None:
@@ -33,10 +31,10 @@ class Space:
         self._leaves: list[_Leaf] = []
         self.variables: list[Variable] = []
         self._add(root, (), ())
-        blocks = [leaf.block for leaf in self._leaves]
-        self.start = np.concatenate([block.start for block in blocks])
-        self._low = np.concatenate([block.low for block in blocks])
-        self._high = np.concatenate([block.high for block in blocks])
+        encodings = [leaf.encoding for leaf in self._leaves]
+        self.start = np.concatenate([encoding.start for encoding in encodings])
+        self._low = np.concatenate([encoding.low for encoding in encodings])
+        self._high = np.concatenate([encoding.high for encoding in encodings])
         self._conditional = [leaf for leaf in self._leaves if leaf.conditions]
 
     def _add(
@@ -46,47 +44,48 @@ class Space:
             return
         self._nodes.append((path, node))
         if isinstance(node, ng.p.BaseChoice):
-            unordered = getattr(node, "_ref", None) is not None  # TransitionChoice(ordered=False)
-            self._add(node.indices, (*path, "indices"), conditions, unordered)
+            self._add(node.indices, (*path, "indices"), conditions, _host.is_unordered(node))
             indices = self._leaves[-1].columns
             for index, option in enumerate(node.choices):
                 self._add(option, (*path, "choices", index), (*conditions, (indices, index)))
         elif isinstance(node, ng.p.Container):
-            for key in sorted(node._content):
+            for key in sorted(_host.keys(node)):
                 self._add(node[key], (*path, key), conditions)
         elif node.dimension:
             name = "parametrization" + "".join(f"[{key!r}]" for key in path)
-            block = make_block(node, name, unordered=unordered)
+            encoding = encoding_of(node, name, unordered=unordered)
             first = len(self.variables)
-            self.variables += block.variables
-            self._leaves.append(_Leaf(path, block, slice(first, len(self.variables)), conditions))
+            self.variables += encoding.variables
+            self._leaves.append(
+                _Leaf(path, encoding, slice(first, len(self.variables)), conditions)
+            )
 
-    def candidate(self, x: Array) -> ng.p.Parameter:
+    def candidate(self, x: Vector) -> ng.p.Parameter:
         candidate = self._root.spawn_child()
-        for path, block, columns, _ in self._leaves:
-            block.write(_follow(candidate, path), x[columns])
+        for path, encoding, columns, _ in self._leaves:
+            encoding.write(_follow(candidate, path), x[columns])
         return candidate
 
-    def restore(self, candidate: ng.p.Parameter, x: Array) -> None:
+    def restore(self, candidate: ng.p.Parameter, x: Vector) -> None:
         """Put x back into a candidate whose arrays the objective may have overwritten."""
-        for path, block, columns, _ in self._leaves:
-            block.restore(_follow(candidate, path), x[columns])
+        for path, encoding, columns, _ in self._leaves:
+            encoding.restore(_follow(candidate, path), x[columns])
 
-    def locate(self, candidate: ng.p.Parameter) -> Array | None:
+    def locate(self, candidate: ng.p.Parameter) -> Vector | None:
         """The candidate's vector; None if it is not finite or is outside the bounds."""
         candidate.value  # noqa: B018 (reading the value runs any constraint layer)
         x = np.concatenate(
-            [leaf.block.read(_follow(candidate, leaf.path)) for leaf in self._leaves]
+            [leaf.encoding.read(_follow(candidate, leaf.path)) for leaf in self._leaves]
         )
         in_bounds = all(
             check(_follow(candidate, path).value)
             for path, node in self._nodes
-            for check in node._constraint_checkers
+            for check in _host.cheap_constraints(node)
             if _is_bound(check, node)
         )
         return np.clip(x, self._low, self._high) if in_bounds and np.isfinite(x).all() else None
 
-    def identity(self, x: Array) -> bytes | None:
+    def identity(self, x: Vector) -> bytes | None:
         """Equal for vectors that differ only under options not chosen; None if none can."""
         if not self._conditional:
             return None
@@ -100,13 +99,13 @@ class Space:
 
     def moves_candidates(self) -> bool:
         """Whether a constraint layer may replace the values that were written."""
-        return any(isinstance(node._layers[-1], Constraint) for _, node in self._nodes)
+        return any(_host.depths(node, _host.ConstraintLayer) for _, node in self._nodes)
 
     def cheap_violations(self, candidate: ng.p.Parameter) -> list[float]:
         """The cheap constraints as inequalities: positive where Nevergrad rejects the candidate."""
         violations = []
         for path, node in self._nodes:
-            for check in node._constraint_checkers:
+            for check in _host.cheap_constraints(node):
                 if _is_bound(check, node):
                     continue
                 answer = check(_follow(candidate, path).value)
@@ -125,7 +124,8 @@ def _follow(parameter: Any, path: Path) -> Any:
 
 def _is_bound(check: Any, node: ng.p.Parameter) -> bool:
     """Whether `set_bounds(method="constraint")` registered this check, so the box covers it."""
-    return isinstance(check, BoundChecker) and any(
+    return isinstance(check, _host.BoundChecker) and any(
         all(map(np.array_equal, check.bounds, layer.bounds))
-        for layer in _datalayers.BoundLayer.filter_from(node)
+        for layer in _host.layers(node)
+        if isinstance(layer, _host.BoundLayer)
     )

@@ -1,21 +1,16 @@
-"""What the stack of layers on a Nevergrad array does to its range.
-
-An array's value is its raw data passed through layers: bounds, exponents, offsets, rounding.
-`Data.bounds` looks at the last bound only, and the standardized space has no finite box for
-arctan or tanh bounds, so the range is followed through the layers here.
-"""
+"""What the layers on a Nevergrad array do to its range. `Data.bounds` knows the last bound only."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from nevergrad.parametrization import _datalayers, _layering
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from . import _host
+
+Vector = NDArray[np.float64]
 
 _ROUNDING = 1e-12  # Relative error allowed for a trip through the layers and back.
 
@@ -24,45 +19,38 @@ _ROUNDING = 1e-12  # Relative error allowed for a trip through the layers and ba
 class Range:
     """The values that come out of a layer, flattened."""
 
-    low: Array
-    high: Array
-    scale: Array  # The size of one mutation.
+    low: Vector
+    high: Vector
+    scale: Vector  # The size of one mutation.
     log: bool
 
-    def margin(self) -> Array:
+    def margin(self) -> Vector:
         """A distance from the bounds that rounding errors do not cross."""
         sizes = np.abs([self.low, self.high, self.scale])
         return _ROUNDING * np.max(sizes, axis=0, where=np.isfinite(sizes), initial=0.0)
 
 
-def is_transparent(layer: Any) -> bool:
-    """Whether the layer hands on a value within its bounds as it is."""
-    if isinstance(layer, _datalayers.Bound):
-        return layer._method in ("clipping", "bouncing")
-    return type(layer)._layered_get_value is _layering.Layered._layered_get_value
-
-
-def range_after(leaf: Any, layers: Sequence[Any], name: str) -> Range:
-    """The range of `leaf` once its raw data has passed through `layers`."""
-    start = np.array(leaf._value, dtype=float)
+def range_at(leaf: Any, depth: int, name: str) -> Range:
+    """The range of `leaf` where it leaves the layer at `depth`."""
+    start = _host.output(leaf)
     low, high = np.full(start.shape, -np.inf), np.full(start.shape, np.inf)
-    mutated = start + leaf.sigma.value
     log = False
     with np.errstate(all="ignore"):
-        for layer in layers:
-            if isinstance(layer, _datalayers.ForwardableOperation):
-                if isinstance(layer, _datalayers.Power):
+        mutated = start + leaf.sigma.value
+        for layer in _host.layers(leaf)[1 : depth + 1]:
+            if isinstance(layer, _host.InvertibleLayer):
+                if isinstance(layer, _host.PowerLayer):
                     low = np.maximum(low, 0.0)  # Its inverse yields no negative data.
                 low, high = np.sort([layer.forward(low), layer.forward(high)], axis=0)
                 start, mutated = layer.forward(start), layer.forward(mutated)
-                log = log or isinstance(layer, _datalayers.Exponent)
-            elif not is_transparent(layer):
-                start = mutated = np.array(layer._layered_get_value(), dtype=float)
-                if isinstance(layer, _datalayers.Bound):  # arctan, tanh or gaussian
-                    low, high = layer._transform.forward(low), layer._transform.forward(high)
+                log = log or isinstance(layer, _host.ExponentLayer)
+            elif not _host.is_transparent(layer):
+                start = mutated = _host.output(layer)
+                if isinstance(layer, _host.EnforcedBoundLayer):
+                    low, high = map(_host.bound_transform(layer), (low, high))
                 else:
                     low, high = np.full(start.shape, -np.inf), np.full(start.shape, np.inf)
-            if isinstance(layer, _datalayers.BoundLayer):
+            if isinstance(layer, _host.BoundLayer):
                 lower, upper = layer.bounds
                 low = low if lower is None else np.maximum(low, lower)
                 high = high if upper is None else np.minimum(high, upper)
@@ -73,7 +61,7 @@ def range_after(leaf: Any, layers: Sequence[Any], name: str) -> Range:
     return Range(low.ravel(), high.ravel(), scale.ravel(), log)
 
 
-def _check(name: str, start: Array, low: Array, high: Array) -> None:
+def _check(name: str, start: Vector, low: Vector, high: Vector) -> None:
     if not low.shape == high.shape == start.shape:
         raise ValueError(
             f"{name} has shape {start.shape}, but its bounds have shapes {low.shape} and "

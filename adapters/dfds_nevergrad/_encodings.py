@@ -1,16 +1,17 @@
-"""One array or choice of a parametrization as a run of DFDS variables."""
+"""One array or choice of a parametrization, encoded as DFDS variables."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from typing import Any
 
 import nevergrad as ng
 import numpy as np
-from nevergrad.parametrization import _datalayers
 
 import dfds
 
-from ._layers import Array, Range, is_transparent, range_after
+from . import _host
+from ._ranges import Vector, range_at
 
 Variable = dfds.Real | dfds.Integer | dfds.Categorical | dfds.Unbounded
 
@@ -18,31 +19,31 @@ Variable = dfds.Real | dfds.Integer | dfds.Categorical | dfds.Unbounded
 _CERTAIN = 40.0
 
 
-class Block:
+class Encoding(ABC):
     """Reads and writes the same leaf in every candidate. `start` is its initial value."""
 
     variables: list[Variable]
-    start: Array
-    low: Array
-    high: Array
+    start: Vector
+    low: Vector
+    high: Vector
 
-    def read(self, leaf: Any) -> Array:
-        raise NotImplementedError
+    @abstractmethod
+    def read(self, leaf: Any) -> Vector: ...
 
-    def write(self, leaf: Any, x: Array) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def write(self, leaf: Any, x: Vector) -> None: ...
 
-    def restore(self, leaf: Any, x: Array) -> None:
+    def restore(self, leaf: Any, x: Vector) -> None:  # noqa: B027 (most leaves lend no array)
         """Undo what an objective wrote into the array it was given. The leaf may be frozen."""
 
 
-def make_block(leaf: Any, name: str, *, unordered: bool = False) -> Block:
+def encoding_of(leaf: Any, name: str, *, unordered: bool = False) -> Encoding:
     if not isinstance(leaf, ng.p.Data):
         return _Standardized(leaf, name)
-    if softmax := _datalayers.SoftmaxSampling.filter_from(leaf):
-        return _Softmax(leaf, softmax[0], name)
-    if rounding := _datalayers.Int.filter_from(leaf):
-        return _Integers(leaf, rounding[0], name, unordered)
+    if depths := _host.depths(leaf, _host.SoftmaxLayer):
+        return _Softmax(leaf, depths[0], name)
+    if depths := _host.depths(leaf, _host.RoundingLayer):
+        return _Integers(leaf, depths[0], name, unordered)
     return _Reals(leaf, name)
 
 
@@ -50,37 +51,32 @@ def _names(name: str, size: int) -> list[str]:
     return [name] if size == 1 else [f"{name}[{index}]" for index in range(size)]
 
 
-class _Layered(Block):
+class _Numbers(Encoding):
     """An array, taken where it leaves the layer at `depth`."""
 
     def __init__(self, leaf: Any, depth: int, name: str) -> None:
-        layers = leaf._layers[1 : depth + 1]
+        layers = _host.layers(leaf)
         self._depth = depth
-        self._range: Range = range_after(leaf, layers, name)
-        self._is_raw = all(map(is_transparent, layers))
-        self._shape = leaf._layers[depth]._layered_get_value().shape
+        self._range = range_at(leaf, depth, name)
+        self._shape = _host.output(layers[depth]).shape
         # Log(upper=1) can yield 1 + 2e-16 at its bound, and arctan can land on the opposite one.
-        is_exact = all(map(is_transparent, _datalayers.Operation.filter_from(leaf)))
-        self._margin = 0.0 if is_exact else self._range.margin()
+        operations = [layer for layer in layers if isinstance(layer, _host.Operation)]
+        self._margin = 0.0 if all(map(_host.is_transparent, operations)) else self._range.margin()
         self._inner = self._range.low + self._margin, self._range.high - self._margin
 
-    def read(self, leaf: Any) -> Array:
-        return np.ravel(leaf._layers[self._depth]._layered_get_value()).astype(float)
+    def read(self, leaf: Any) -> Vector:
+        return _host.output(_host.layers(leaf)[self._depth]).ravel()
 
-    def write(self, leaf: Any, x: Array) -> None:
-        data = x.reshape(self._shape).copy()
-        if self._is_raw:
-            leaf._value = data
-        else:
-            leaf._layers[self._depth]._layered_set_value(data)
+    def write(self, leaf: Any, x: Vector) -> None:
+        _host.set_output(_host.layers(leaf)[self._depth], x.reshape(self._shape))
 
 
-class _Reals(_Layered):
+class _Reals(_Numbers):
     """Taken at the last bound. A Log's exponent comes after it, so its scale is logarithmic."""
 
     def __init__(self, leaf: Any, name: str) -> None:
-        bounds = _datalayers.BoundLayer.filter_from(leaf)
-        super().__init__(leaf, bounds[-1]._layer_index if bounds else 0, name)
+        super().__init__(leaf, max(_host.depths(leaf, _host.BoundLayer), default=0), name)
+        self._is_raw = all(map(_host.is_transparent, _host.layers(leaf)[1 : self._depth + 1]))
         self.low, self.high = self._inner
         self.start = np.clip(self.read(leaf), self.low, self.high)
         rows = np.column_stack([self.low, self.high, self.start, self._range.scale]).tolist()
@@ -91,17 +87,16 @@ class _Reals(_Layered):
             for (low, high, center, scale), label in zip(rows, _names(name, len(rows)), strict=True)
         ]
 
-    def restore(self, leaf: Any, x: Array) -> None:
+    def restore(self, leaf: Any, x: Vector) -> None:
         if self._is_raw:  # Otherwise the objective got a temporary array.
-            self.write(leaf, x)
+            _host.set_raw_data(leaf, x.reshape(self._shape))
 
 
-class _Integers(_Layered):
+class _Integers(_Numbers):
     """An array with integer casting, or the indices of a TransitionChoice."""
 
-    def __init__(self, leaf: Any, rounding: Any, name: str, unordered: bool) -> None:
-        self._rounding = rounding._layer_index
-        super().__init__(leaf, self._rounding - 1, name)
+    def __init__(self, leaf: Any, rounding_depth: int, name: str, unordered: bool) -> None:
+        super().__init__(leaf, rounding_depth - 1, name)
         slack = np.minimum(self._margin, 0.25)
         self.low, self.high = np.ceil(self._range.low - slack), np.floor(self._range.high + slack)
         if self._range.log:
@@ -117,7 +112,7 @@ class _Integers(_Layered):
         for (low, high, center, scale), label in zip(rows, _names(name, len(rows)), strict=True):
             variable: Variable
             if unordered:
-                variable = dfds.Categorical(rounding.arity, name=label)
+                variable = dfds.Categorical(self._rounding(leaf).arity, name=label)
             elif np.isfinite([low, high]).all():
                 log = self._range.log and low > 0
                 variable = dfds.Integer(int(low), int(high), log=log, name=label)
@@ -126,39 +121,40 @@ class _Integers(_Layered):
                 variable = dfds.Unbounded(center, scale, low, high, integer=True, name=label)
             self.variables.append(variable)
 
-    def read(self, leaf: Any) -> Array:
-        return np.ravel(leaf._layers[self._rounding]._layered_get_value()).astype(float)
+    def _rounding(self, leaf: Any) -> Any:
+        return _host.layers(leaf)[self._depth + 1]
 
-    def write(self, leaf: Any, x: Array) -> None:
+    def read(self, leaf: Any) -> Vector:
+        return _host.output(self._rounding(leaf)).ravel()
+
+    def write(self, leaf: Any, x: Vector) -> None:
         super().write(leaf, np.clip(x, *self._inner))
         self.restore(leaf, x)
 
-    def restore(self, leaf: Any, x: Array) -> None:
-        # The rounding layer answers from its cache, which also keeps random rounding out.
-        leaf._layers[self._rounding]._cache = x.reshape(self._shape).astype(np.int64)
+    def restore(self, leaf: Any, x: Vector) -> None:
+        _host.set_integers(self._rounding(leaf), x.reshape(self._shape))
 
 
-class _Softmax(Block):
+class _Softmax(Encoding):
     """The weights of a Choice: one category for each row, with nothing left to chance."""
 
-    def __init__(self, leaf: Any, sampling: Any, name: str) -> None:
-        self._depth = sampling._layer_index
-        rows, count = leaf._value.shape
-        self.variables = [dfds.Categorical(count, name=label) for label in _names(name, rows)]
-        self.low, self.high = np.zeros(rows), np.full(rows, count - 1.0)
-        self.start = np.argmax(leaf._value, axis=1).astype(float)
+    def __init__(self, leaf: Any, depth: int, name: str) -> None:
+        self._depth = depth
+        weights = _host.output(leaf)
+        rows, self._count = weights.shape
+        self.variables = [dfds.Categorical(self._count, name=label) for label in _names(name, rows)]
+        self.low, self.high = np.zeros(rows), np.full(rows, self._count - 1.0)
+        self.start = np.argmax(weights, axis=1).astype(float)
 
-    def read(self, leaf: Any) -> Array:
-        return np.array(leaf._layers[self._depth]._layered_get_value(), dtype=float)
+    def read(self, leaf: Any) -> Vector:
+        return _host.output(_host.layers(leaf)[self._depth])
 
-    def write(self, leaf: Any, x: Array) -> None:
-        options = x.astype(np.int64)
-        leaf._value = np.zeros(leaf._value.shape)
-        leaf._value[np.arange(len(options)), options] = _CERTAIN
-        leaf._layers[self._depth]._cache = options
+    def write(self, leaf: Any, x: Vector) -> None:
+        _host.set_output(leaf, _CERTAIN * (x[:, None] == np.arange(self._count)))
+        _host.set_integers(_host.layers(leaf)[self._depth], x)
 
 
-class _Standardized(Block):
+class _Standardized(Encoding):
     """A user's own Parameter class, of which only the standardized data is known."""
 
     def __init__(self, leaf: Any, name: str) -> None:
@@ -168,8 +164,8 @@ class _Standardized(Block):
         self.low, self.high = np.full(size, -np.inf), np.full(size, np.inf)
         self.start = np.zeros(size)
 
-    def read(self, leaf: Any) -> Array:
+    def read(self, leaf: Any) -> Vector:
         return np.array(leaf.get_standardized_data(reference=self._reference), dtype=float)
 
-    def write(self, leaf: Any, x: Array) -> None:
+    def write(self, leaf: Any, x: Vector) -> None:
         leaf.set_standardized_data(x.copy(), reference=self._reference)
