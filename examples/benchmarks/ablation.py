@@ -1,70 +1,70 @@
-"""What each part of the default search is worth: BBOB scores with one part taken out."""
+"""What each part of the default search is worth: the scoreboard with that part taken out."""
 
-from collections.abc import Sequence
-
-import numpy as np
+from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping, Sequence
 
 import harness
-from bbob_runs import Scoreboard, add_options, span
-from solvers import ours
+from scoring import Family, tables
+from scoring.evaluation import Selection, our_readings
+from scoring.options import add_options, read_options
+from suites import bbob
 
-DIMENSIONS = [5, 10]
-WITHOUT_RAYS = ours.WITHOUT + "rays"
-INSTANCES_FOR_OTHER_PARTS = 3  # The rays are the method's claim, so they get every instance.
-
-
-def instances_for(board: Scoreboard, solver: str) -> Sequence[int]:
-    if board.options.instances or solver == WITHOUT_RAYS:
-        return board.instances
-    return board.instances[:INSTANCES_FOR_OTHER_PARTS]
+# For each part, the values of dfds._refined.constants that take it out.
+ABLATIONS: dict[str, dict[str, object]] = {}
+WITHOUT = f"{harness.DEFAULT} without "
+CAPTION = "The gain in each score without the part, on the same runs. Below zero, the part pays."
 
 
-def change_row(board: Scoreboard, solver: str) -> list[str]:
-    """The reduced search's scores, less those of the whole search on the same instances."""
-    instances = instances_for(board, solver)
+def gain_table(
+    chosen: Sequence[Family],
+    parts: Mapping[str, Mapping],
+    selection: Selection,
+    options: Namespace,
+    by_problem: bool = False,
+) -> str:
+    rows = []
+    for family in chosen:
+        whole = our_readings(family, selection, options)
+        reduced = [our_readings(family, selection, options, values) for values in parts.values()]
+        for budget in selection.budgets(family):
+            before = family.scores(whole, budget)
+            groups = {p: before.of(p) for p in before.by_problem} if by_problem else {}
+            for title, scores in (groups or {family.title: before}).items():
+                gains = [tables.gain(family, family.scores(r, budget), scores) for r in reduced]
+                rows.append([title, family.label(budget), *gains])
+    header = ["Problems", "Budget", *(f"Without {part}" for part in parts)]
+    return f"{CAPTION}\n\n{harness.markdown_table(header, rows)}"
 
-    def change(dimension: int, budget: int, functions: Sequence[int] = (), on=instances) -> float:
-        reduced = board.score(solver, dimension, budget, on, functions)
-        return reduced - board.score(harness.DEFAULT, dimension, budget, on, functions)
 
-    cells = [change(n, budget) for n in board.dimensions for budget in board.budgets]
-    # The functions are fixed, so chance enters only through the runs on each of them.
-    final = np.array(
-        [
-            [change(n, board.budgets[-1], [function], [instance]) for instance in instances]
-            for n in board.dimensions
-            for function in board.functions
-        ]
+def make_parser() -> ArgumentParser:
+    parser = harness.make_parser(__doc__, [WITHOUT + part for part in ABLATIONS])
+    add_options(parser)
+    parser.add_argument("--by-problem", "--by-function", action="store_true", help="add details")
+    shortcuts = parser.add_argument_group("shortcuts for BBOB")
+    shortcuts.add_argument("--dimensions", nargs="+", type=int, choices=[5, 10], default=[])
+    shortcuts.add_argument(
+        "--functions", nargs="+", type=int, choices=bbob.FUNCTIONS, default=[], metavar="F"
     )
-    overall = f"{final.mean():+.1f}"
-    if len(instances) > 1:
-        overall += f" ± {np.sqrt(final.var(axis=1, ddof=1).mean() / final.size):.1f}"
-    name = solver.removeprefix(ours.WITHOUT)
-    return [name, span(instances), *(f"{cell:+.1f}" for cell in cells), overall]
+    return parser
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    parser = harness.make_parser(__doc__, [ours.WITHOUT + part for part in ours.parts()])
-    add_options(parser, DIMENSIONS)
+    parser = make_parser()
     options = harness.parse(parser, argv)
-    board = Scoreboard(options, DIMENSIONS)
-    plan = {
-        (name, dimension, instance, board.budgets[-1]): None
-        for solver in options.solvers
-        for name in (harness.DEFAULT, solver)
-        for dimension in board.dimensions
-        for instance in instances_for(board, solver)
-    }
-    board.run(plan)
-
-    cells = [f"{n}-D, {budget}·N" for n in board.dimensions for budget in board.budgets]
-    header = ["Part taken out", "Instances", *cells, f"Mean at {board.budgets[-1]}·N"]
-    rows = [change_row(board, solver) for solver in options.solvers]
-    harness.report("ablation", harness.markdown_table(header, rows), options, "benchmarks.md")
-    names = [harness.DEFAULT, *options.solvers]
-    shared = min((instances_for(board, solver) for solver in options.solvers), key=len)
-    for dimension in board.dimensions if options.by_function else ():
-        print(board.function_table(names, dimension, board.budgets[-1], shared), end="\n\n")
+    if options.dimensions or options.functions:
+        options.families += [f"bbob-{n}" for n in options.dimensions] or ["bbob"]
+        options.problems += [f"f{function}" for function in options.functions]
+    if options.quick and not options.families:
+        options.families = ["bbob-5"]
+    if options.publish and (options.tuning or options.problems):
+        parser.error("--publish reports all problems on the reporting runs")
+    chosen, selection = read_options(parser, options)
+    names = getattr(options, "solvers", [])
+    parts = {part: values for part, values in ABLATIONS.items() if WITHOUT + part in names}
+    table = gain_table(chosen, parts, selection, options)
+    harness.report("ablation", table, options, "benchmarks.md")
+    if options.by_problem:
+        print(gain_table(chosen, parts, selection, options, by_problem=True))
 
 
 if __name__ == "__main__":

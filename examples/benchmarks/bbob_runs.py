@@ -7,7 +7,8 @@ import numpy as np
 
 import harness
 import solvers
-from bbob_suite import (
+from harness.cli import positive_integer
+from suites.bbob import (
     FUNCTIONS,
     REPORTING_INSTANCES,
     TARGETS,
@@ -16,7 +17,6 @@ from bbob_suite import (
     percent_of_targets,
     seed_of,
 )
-from harness.cli import positive_integer
 
 BUDGETS = (20, 100, 1000)  # Evaluations per dimension.
 

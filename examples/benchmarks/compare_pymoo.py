@@ -12,8 +12,8 @@ from pymoo.core.problem import Problem
 from pymoo.problems import get_problem
 
 import harness
-import pymoo_runs
-import real_tasks
+from solvers import in_pymoo
+from suites import real
 
 SOLVERS = [harness.DEFAULT, harness.PAPER, "DE", "PSO", "GA", "CMAES", "PatternSearch"]
 
@@ -32,15 +32,15 @@ def levy_in_a_ball(seed: int) -> harness.Problem:
     def outside_ball(x):
         return (x - centre) @ (x - centre) - 25
 
-    problem = pymoo_runs.FunctionProblem(levy.function, levy.bounds, [outside_ball])
+    problem = in_pymoo.FunctionProblem(levy.function, levy.bounds, [outside_ball])
     return harness.Problem(problem, None, levy.minimum)
 
 
 def solve(solver: str, task: harness.Problem, objective: harness.CountedObjective, seed: int):
     problem = task.function
     if not isinstance(problem, Problem):
-        problem = pymoo_runs.FunctionProblem(task.function, task.bounds)
-    pymoo_runs.solve(solver, problem, objective, seed)
+        problem = in_pymoo.FunctionProblem(task.function, task.bounds)
+    in_pymoo.solve(solver, problem, objective, seed)
 
 
 BOUNDED = harness.Comparison(
@@ -55,7 +55,7 @@ BOUNDED = harness.Comparison(
         ("griewank", 5),
         ("rotated rosenbrock", 10),
     )
-    | {"Cassini trajectory 6-D": partial(real_tasks.trajectory, "Cassini1")},
+    | {"Cassini trajectory 6-D": partial(real.trajectory, "Cassini1")},
     budgets=[300, 3000],
     quick_budgets=[40, 120],
     quick_problems=["Griewank 5-D"],

@@ -4,31 +4,17 @@ A run has solved its problem when a feasible point is within 1e-3·max(1, |f*|) 
 value f*, and it ends there. g20 is left out: no feasible point of it is known.
 """
 
+from dataclasses import replace
+
 import numpy as np
-from pymoo.problems import get_problem
 
 import harness
-import pymoo_runs
+from families.constrained import PEERS, G
 from harness.cli import positive_integer
 
 NAME = "constrained"
-PROBLEMS = [f"g{number}" for number in range(1, 25) if number != 20]
 QUICK_PROBLEMS = ["g11", "g24"]
-SOLVERS = [harness.DEFAULT, "DE", "ISRES", pymoo_runs.SLSQP]
-TOLERANCE = 1e-3
-
-
-def measure(solver: str, *, problem: str, budget: int, seed: int) -> dict[str, float]:
-    task = get_problem(problem)
-    minimum = float(task.pareto_front().min())
-    target = minimum + TOLERANCE * max(1, abs(minimum))
-    objective = harness.CountedObjective(None, budget, target)
-    pymoo_runs.solve(solver, task, objective, seed)
-    return {
-        "evaluations_to_solve": harness.evaluations_to(objective.trace(), target),
-        "best_feasible_value": objective.best,
-        "minimum": minimum,
-    }
+SOLVERS = [harness.DEFAULT, *PEERS]
 
 
 def summary(costs: np.ndarray, problems: list[str], solvers: list[str], budget: int) -> str:
@@ -53,24 +39,23 @@ def summary(costs: np.ndarray, problems: list[str], solvers: list[str], budget: 
 
 def main(argv=None) -> np.ndarray:
     parser = harness.make_parser(__doc__, SOLVERS)
-    parser.add_argument("--problems", nargs="+", choices=PROBLEMS, metavar="gN")
+    parser.add_argument("--problems", nargs="+", choices=G.problems, metavar="gN")
     parser.add_argument("--seeds", type=positive_integer, help="default: 3")
     parser.add_argument("--budget", type=positive_integer, help="default: 10000")
     options = harness.parse(parser, argv)
-    problems = options.problems or (QUICK_PROBLEMS if options.quick else PROBLEMS)
-    seeds = options.seeds or (1 if options.quick else 3)
-    budget = options.budget or (300 if options.quick else 10_000)
+    problems = options.problems or (QUICK_PROBLEMS if options.quick else G.problems)
+    seeds = options.seeds or (1 if options.quick else len(G.runs))
+    budget = options.budget or G.budgets[0 if options.quick else -1]
 
-    runs = [
-        harness.Run(solver, measure, {"problem": problem, "budget": budget, "seed": seed})
+    experiment = G.experiment if budget in G.budgets else replace(G.experiment, budgets=[budget])
+    cases = [(problem, seed) for problem in problems for seed in range(seeds)]
+    readings = {s: experiment.read(s, cases, options, budget) for s in options.solvers}
+    records = [
+        {"solver": solver, "problem": problem, "budget": budget, "seed": seed}
+        | readings[solver][problem, seed][budget]
         for problem in problems
         for solver in options.solvers
         for seed in range(seeds)
-    ]
-    results = harness.run_all(NAME, runs, options)
-    records = [
-        {"solver": run.solver, **run.arguments, **result}
-        for run, result in zip(runs, results, strict=True)
     ]
     harness.write_csv(
         options.output / f"{NAME}.csv", list(records[0]), [list(row.values()) for row in records]

@@ -13,8 +13,8 @@ from tqdm import tqdm
 
 import harness
 import solvers
-from bbob_suite import REPORTING_INSTANCES, bbob_problem
 from solvers import ours, peers
+from suites.bbob import REPORTING_INSTANCES, bbob_problem
 
 FUNCTIONS = {1: "sphere", 8: "Rosenbrock", 10: "ellipsoid", 15: "Rastrigin", 21: "Gallagher"}
 DIMENSION = 10

@@ -70,7 +70,7 @@ def test_a_fingerprint_follows_the_code_alone(tmp_path):
 
 
 def run_options(output, jobs=1, fresh=False):
-    return Namespace(output=output, jobs=jobs, fresh=fresh)
+    return Namespace(output=output, jobs=jobs, fresh=fresh, remake_peers=False)
 
 
 def test_an_interrupted_benchmark_repeats_no_finished_run(tmp_path):
@@ -96,7 +96,7 @@ def test_a_changed_search_repeats_only_its_own_runs(tmp_path, monkeypatch):
     names = [harness.DEFAULT, "DFDS without rays", harness.PAPER, "DFDSPaper", "TPE"]
     runs = [harness.Run(name, calls.append, {}) for name in names]
     harness.run_all("test", runs, run_options(tmp_path))
-    monkeypatch.setattr(cache, "default_search_fingerprint", lambda: "edited")
+    monkeypatch.setattr(cache, "package_fingerprint", lambda name: "edited")
     harness.run_all("test", runs, run_options(tmp_path))
     assert calls == names + names[:2]
 

@@ -10,7 +10,7 @@ import compare_pymoo
 import constrained
 import harness
 import overhead_pymoo
-import pymoo_runs
+from solvers import in_pymoo
 
 
 def rows_of(path):
@@ -18,11 +18,11 @@ def rows_of(path):
         return list(csv.DictReader(file))
 
 
-@pytest.mark.parametrize("solver", [*pymoo_runs.ALGORITHMS, pymoo_runs.SLSQP])
+@pytest.mark.parametrize("solver", [*in_pymoo.ALGORITHMS, in_pymoo.SLSQP])
 def test_each_solver_gets_the_same_budget_and_credit_only_for_feasible_points(solver):
     problem = Recorded(bowl, G=[lambda x: x[0]])
     objective = harness.CountedObjective(None, budget=130)
-    pymoo_runs.solve(solver, problem, objective, seed=0)
+    in_pymoo.solve(solver, problem, objective, seed=0)
     assert objective.evaluations == 130
     assert objective.best == min(bowl(x) for x in problem.points[:130] if x[0] <= 0)
 
@@ -46,7 +46,7 @@ def test_the_comparison_takes_a_users_function(tmp_path):
 def test_the_constrained_table_reports_evaluations_to_solve(tmp_path):
     costs = constrained.main(["--quick", "--output", str(tmp_path)])
     assert costs.shape == (2, 4, 1)
-    assert np.isfinite(costs[:, constrained.SOLVERS.index(pymoo_runs.SLSQP)]).any()
+    assert np.isfinite(costs[:, constrained.SOLVERS.index(in_pymoo.SLSQP)]).any()
     for row in rows_of(tmp_path / "quick/constrained.csv"):
         minimum = float(row["minimum"])
         solved = float(row["best_feasible_value"]) - minimum <= 1e-3 * max(1, abs(minimum))

@@ -26,7 +26,7 @@ from .counting import CountedObjective, RunOver, best_after, evaluations_to
 from .problems import Problem, shifted, shifted_suite
 from .publishing import report
 from .ranking import GAP_FLOOR, mean_ranks
-from .runner import Run, run_all, run_grid
+from .runner import Run, is_finished, run_all, run_grid
 from .tables import bold_best, markdown_table, write_csv
 
 __all__ = [
@@ -41,6 +41,7 @@ __all__ = [
     "best_after",
     "bold_best",
     "evaluations_to",
+    "is_finished",
     "make_parser",
     "markdown_table",
     "mean_ranks",

@@ -14,6 +14,9 @@ def make_parser(description: str | None, solvers: Iterable[str] = ()) -> argpars
     purpose = parser.add_mutually_exclusive_group()
     purpose.add_argument("--quick", action="store_true", help="a tiny run that takes seconds")
     purpose.add_argument("--publish", action="store_true", help="rewrite the table in docs/")
+    purpose.add_argument(
+        "--remake-peers", action="store_true", help="run the peers, and store them in data/peers/"
+    )
     parser.add_argument(
         "--jobs", type=positive_integer, help="processes (default: every core; 1 with --quick)"
     )

@@ -22,7 +22,6 @@ def fingerprint(files: Iterable[Path]) -> str:
 
 
 @cache
-def default_search_fingerprint() -> str:
-    """Taken once, as the search is imported, so that an edit in mid-run mislabels nothing."""
-    package = import_module("dfds._refined")
-    return fingerprint(Path(package.__path__[0]).rglob("*.py"))
+def package_fingerprint(name: str) -> str:
+    """Taken once, as the package is imported, so that an edit in mid-run mislabels nothing."""
+    return fingerprint(Path(import_module(name).__path__[0]).rglob("*.py"))

@@ -1,4 +1,4 @@
-"""Runs a benchmark's runs on several processes, skipping those already in the cache."""
+"""Runs a benchmark's runs on several processes, skipping those already cached or stored."""
 
 import os
 import signal
@@ -15,6 +15,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
+from . import stored_peers
 from .cache import CacheEntry
 
 
@@ -30,12 +31,12 @@ class Run:
     solver: str
     function: Callable[..., Any]
     arguments: Mapping[str, Any]
+    adapter: str = ""  # The package of ours that the run goes through, besides dfds.
 
 
 def run_all(benchmark: str, runs: Sequence[Run], options: Namespace) -> list[Any]:
-    """The results of the runs, in their order. Each is stored as soon as it is known."""
-    directory = options.output / "cache" / benchmark
-    entries = [CacheEntry(directory, run.solver, run.arguments) for run in runs]
+    """The results of the runs, in their order. Each is cached as soon as it is known."""
+    entries = [_find(benchmark, run, options) for run in runs]
     waiting = [
         (run, entry)
         for run, entry in zip(runs, entries, strict=True)
@@ -48,6 +49,7 @@ def run_all(benchmark: str, runs: Sequence[Run], options: Namespace) -> list[Any
         unit="run",
         smoothing=0,
         mininterval=0.2 if sys.stderr.isatty() else 20,
+        disable=not waiting,
     ) as bar:
         try:
             if options.jobs == 1:
@@ -56,7 +58,23 @@ def run_all(benchmark: str, runs: Sequence[Run], options: Namespace) -> list[Any
                 _run_in_workers(waiting, bar, options.jobs)
         except KeyboardInterrupt:
             raise SystemExit("Interrupted. The same command resumes from here.") from None
-    return [entry.load() for entry in entries]
+    results = [entry.load() for entry in entries]
+    if options.remake_peers:
+        finished = zip(runs, results, strict=True)
+        stored_peers.update(benchmark, [(r.solver, r.arguments, result) for r, result in finished])
+    return results
+
+
+def is_finished(benchmark: str, run: Run, options: Namespace) -> bool:
+    """Whether `run_all` would only have to read the run's result."""
+    return not options.fresh and _find(benchmark, run, options).exists()
+
+
+def _find(benchmark: str, run: Run, options: Namespace) -> CacheEntry | stored_peers.StoredEntry:
+    stored = stored_peers.StoredEntry(benchmark, run.solver, run.arguments)
+    if not (options.fresh or options.remake_peers) and stored.exists():
+        return stored
+    return CacheEntry(options.output / "cache" / benchmark, run.solver, run.arguments, run.adapter)
 
 
 def run_grid(

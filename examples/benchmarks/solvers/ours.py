@@ -1,21 +1,24 @@
 """DFDS under the names that the tables give it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+import numpy as np
 
 import dfds
-from dfds._refined import PARTS
 from harness import DEFAULT, PAPER, CountedObjective
 
-WITHOUT = f"{DEFAULT} without "
+NOISY = f"{DEFAULT}, noisy=True"
+FROM_THE_CENTRE = f"{DEFAULT} from the centre"
+_OPTIONS = {DEFAULT: {}, PAPER: {"variant": "paper"}, NOISY: {"noisy": True}}
 
 
-def make_search(solver: str, bounds: Sequence, seed: int) -> dfds.DFDS:
-    if solver == PAPER:
-        return dfds.DFDS(bounds, seed=seed, variant="paper")
-    search = dfds.DFDS(bounds, seed=seed)
-    if solver != DEFAULT:
-        _switch_off(search, solver.removeprefix(WITHOUT))
-    return search
+def make_search(solver: str, bounds: Sequence, seed: int, **options: Any) -> dfds.DFDS:
+    if solver == FROM_THE_CENTRE:
+        return dfds.DFDS(bounds, seed=seed, x0=np.mean(bounds, axis=1), **options)
+    return dfds.DFDS(bounds, seed=seed, **_OPTIONS[solver], **options)
 
 
 def run(search: dfds.DFDS, objective: CountedObjective) -> None:
@@ -24,13 +27,21 @@ def run(search: dfds.DFDS, objective: CountedObjective) -> None:
         search.tell(proposal, objective(proposal.x))
 
 
-def parts() -> list[str]:
-    """The parts of the default search that an ablation can take out."""
-    return list(PARTS)
+def current_constants(names: Mapping[str, Any]) -> dict[str, Any]:
+    """The values that these tuning constants of the default search have now."""
+    table = vars(import_module("dfds._refined.constants")) if names else {}
+    if unknown := [name for name in names if name not in table or not name.isupper()]:
+        raise ValueError(f"dfds._refined.constants has no {', '.join(unknown)}")
+    return {name: table[name] for name in names}
 
 
-def _switch_off(search: dfds.DFDS, part: str) -> None:
-    if part not in parts():
-        raise ValueError(f"the default search has no part {part!r}; it has {parts()}")
-    # The switch is private, since no user should want a weaker search.
-    search._engine.variant.strategy.disabled = frozenset({part})
+@contextmanager
+def constants_set_to(values: Mapping[str, Any]) -> Iterator[None]:
+    """For every search in this process. The table is private: no user should need to tune it."""
+    before = current_constants(values)
+    table = vars(import_module("dfds._refined.constants")) if values else {}
+    table.update(values)
+    try:
+        yield
+    finally:
+        table.update(before)

@@ -21,9 +21,11 @@ def random_search(f: Objective, dimension: int, budget: int, rng: Generator) -> 
         f(x)
 
 
-def differential_evolution(f: Objective, dimension: int, budget: int, rng: Generator) -> None:
+def differential_evolution(
+    f: Objective, dimension: int, budget: int, rng: Generator, **settings: int
+) -> None:
     # The default tolerance is relative to the value, so it would stop early on an offset function.
-    optimize.differential_evolution(f, _box(dimension), maxiter=budget, tol=0, seed=rng)
+    optimize.differential_evolution(f, _box(dimension), maxiter=budget, tol=0, seed=rng, **settings)
 
 
 def dual_annealing(f: Objective, dimension: int, budget: int, rng: Generator) -> None:
@@ -61,7 +63,7 @@ def plain_cma(
 ) -> None:
     import cma
 
-    start, step, options = _cma_arguments(dimension, rng)
+    start, step, options = cma_arguments(dimension, rng)
     if not bounded:
         del options["bounds"]
     search = cma.CMAEvolutionStrategy(start, step, options)
@@ -73,13 +75,13 @@ def plain_cma(
 def bipop_cma(f: Objective, dimension: int, budget: int, rng: Generator) -> None:
     import cma
 
-    cma.fmin2(f, *_cma_arguments(dimension, rng), restarts=9, bipop=True)
+    cma.fmin2(f, *cma_arguments(dimension, rng), restarts=9, bipop=True)
 
 
 def lq_cma(f: Objective, dimension: int, budget: int, rng: Generator) -> None:
     import cma
 
-    cma.fmin_lq_surr2(f, *_cma_arguments(dimension, rng), restarts=9)
+    cma.fmin_lq_surr2(f, *cma_arguments(dimension, rng), restarts=9)
 
 
 def tpe(f: Objective, dimension: int, budget: int, rng: Generator) -> None:
@@ -93,11 +95,22 @@ def tpe(f: Objective, dimension: int, budget: int, rng: Generator) -> None:
     optuna.create_study(sampler=sampler).optimize(objective, n_trials=budget)
 
 
+def one_plus_one(f: Objective, dimension: int, budget: int, rng: Generator) -> None:
+    """For bits, which are the two ends of each range. Each flips with chance 1/N, at least one."""
+    parent = rng.choice([-REACH, REACH], dimension)
+    best = f(parent)
+    while True:
+        if (flips := rng.random(dimension) < 1 / dimension).any():
+            child = np.where(flips, -parent, parent)
+            if (value := f(child)) <= best:
+                parent, best = child, value
+
+
 def _box(dimension: int) -> list[tuple[float, float]]:
     return [(-REACH, REACH)] * dimension
 
 
-def _cma_arguments(dimension: int, rng: Generator) -> tuple[Callable, float, dict]:
+def cma_arguments(dimension: int, rng: Generator) -> tuple[Callable, float, dict]:
     """A new start in the inner 80% for each restart, and a step of a fifth of the box."""
     options = {"bounds": [-REACH, REACH], "seed": int(rng.integers(1, 2**31)), "verbose": -9}
     return lambda: 0.8 * rng.uniform(-REACH, REACH, dimension), 0.4 * REACH, options

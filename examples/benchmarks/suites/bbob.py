@@ -6,6 +6,7 @@ import numpy as np
 from harness import Problem
 
 FUNCTIONS = range(1, 25)
+NAMES = {f"f{function}": function for function in FUNCTIONS}
 TARGETS = np.logspace(2, -8, 51)
 TUNING_INSTANCES = range(1, 6)
 REPORTING_INSTANCES = range(6, 16)

@@ -1,0 +1,72 @@
+"""A family of problems: its runs, its score, its peers, and what is required of the search."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import harness
+
+from .experiment import Case, Experiment, Readings
+from .scores import Scores
+
+
+@dataclass(frozen=True)
+class Peer:
+    name: str
+    runs: int | None = None  # A slow peer makes only the first runs,
+    upto: int | None = None  # or stops at this budget.
+    tuning_runs: int = 0  # With none, its reporting runs stand in.
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Family:
+    """It has a row of the scoreboard for each budget."""
+
+    name: str  # On the command line, where "tuning" also chooses every "tuning-...".
+    title: str
+    experiment: Experiment
+    problems: Sequence[str]  # The quick mode runs the first.
+    runs: Sequence[int]
+    tuning_runs: Sequence[int]
+    tuning_problems: Sequence[str] = ()  # By default the same problems.
+    budgets: Sequence[int] = ()  # By default all of the experiment's.
+    budget_unit: str = ""
+    solver: str = harness.DEFAULT
+
+    score_name: str
+    score: Callable[[Any, Case], float] = lambda reading, case: reading
+    lower_is_better: bool = False
+    decimals: int = 1
+
+    peers: Sequence[Peer] = ()
+    control: Family | None = None  # Our search on an easier form of the same problems.
+    # By budget: a score, or a function of the peers' and the control's mean scores by name.
+    required: Mapping[int, float | Callable[[Mapping[str, float]], float]] = field(
+        default_factory=dict
+    )
+    remark: Callable[[Readings, Mapping[str, Readings]], str] | None = None  # Ours, the peers'.
+    plain_words: str = ""  # For the README's table, which leaves out families without them.
+    why_skipped: Callable[[], str] = lambda: ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "budgets", self.budgets or self.experiment.budgets)
+
+    def cases(self, tuning: bool, runs: int | None = None) -> list[Case]:
+        problems = (tuning and self.tuning_problems) or self.problems
+        numbers = self.tuning_runs if tuning else self.runs
+        return [(problem, run) for problem in problems for run in numbers[:runs]]
+
+    def scores(self, readings: Readings, budget: int) -> Scores:
+        """Of those runs that reached the budget."""
+        reached = {case: run[budget] for case, run in readings.items() if budget in run}
+        return Scores({case: float(self.score(value, case)) for case, value in reached.items()})
+
+    @property
+    def sign(self) -> int:
+        """Times a difference of scores, it gives the gain."""
+        return -1 if self.lower_is_better else 1
+
+    def label(self, budget: int) -> str:
+        return f"{budget:,}{self.budget_unit}"
