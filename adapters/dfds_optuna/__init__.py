@@ -1,4 +1,13 @@
-"""Depth-first directional search as an Optuna sampler."""
+"""Depth-first directional search as an Optuna sampler.
+
+import optuna
+from dfds_optuna import DFDSSampler
+
+study = optuna.create_study(sampler=DFDSSampler())
+study.optimize(lambda trial: trial.suggest_float("x", -5, 5) ** 2, n_trials=50)
+"""
+
+import copyreg
 
 try:
     import optuna as _optuna  # noqa: F401
@@ -13,5 +22,10 @@ from dfds_optuna._sampler import DFDSSampler
 
 __all__ = ["DFDSSampler"]
 
-# Pickled studies then refer to the public name, and outlive a move of the private modules.
-DFDSSampler.__module__ = __name__
+
+def _restore() -> DFDSSampler:
+    """Stored pickles call this by name, and so outlive a move of the private modules."""
+    return DFDSSampler.__new__(DFDSSampler)
+
+
+copyreg.pickle(DFDSSampler, lambda sampler: (_restore, (), sampler.__getstate__()))

@@ -8,6 +8,8 @@ from optuna.samplers import PartialFixedSampler
 from optuna.study import Study
 from optuna.trial import FrozenTrial
 
+CONSTRAINTS_ATTRIBUTE = "constraints"  # The system attribute for a constraints_func's values.
+
 
 class StudyStorage:
     """Optuna has no public call to read one trial or to write on one. Its samplers do the same."""
@@ -42,10 +44,12 @@ def whole_study(study: Study) -> Study:
 
 def fixed_params(study: Study) -> dict[str, Any]:
     """PartialFixedSampler tells its base sampler which parameters it fixes, but not at what."""
+    fixed: dict[str, Any] = {}
     sampler = study.sampler
-    return (
-        dict(_private(sampler, "_fixed_params")) if isinstance(sampler, PartialFixedSampler) else {}
-    )
+    while isinstance(sampler, PartialFixedSampler):
+        fixed = {**_private(sampler, "_fixed_params"), **fixed}  # The outer one answers first.
+        sampler = _private(sampler, "_base_sampler")
+    return fixed
 
 
 def contains(distribution: BaseDistribution, coordinate: float) -> bool:

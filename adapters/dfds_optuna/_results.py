@@ -1,36 +1,43 @@
 """A finished trial in the search's terms."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
+from dfds_optuna._constraints import constraints_of
+
 
 @dataclass(slots=True)
 class Result:
     params: dict[str, Any]
     distributions: dict[str, BaseDistribution]
-    value: float  # To be minimized. The last report of a pruned trial; NaN if there is none.
-    complete: bool  # Only then are the value final and the parameters all there.
+    values: tuple[float, ...]  # To be minimized. A pruned trial's last report; NaN for none.
+    complete: bool  # Only then are the values final and the parameters all there.
     constraints: list[float] | None
-    rank: tuple[float, float]  # Lower is better, and a feasible trial outranks an infeasible one.
+    unchecked: bool  # It ran without the sampler's constraints_func, so it may be infeasible.
 
     @classmethod
-    def of(cls, trial: FrozenTrial, sign: float) -> Self:
-        values, state = trial.values, trial.state
-        value = math.nan if not values or state == TrialState.FAIL else sign * values[0]
-        constraints = _constraints(trial)
-        violation = sum(max(c, 0.0) for c in constraints) if constraints else 0.0
-        complete = state == TrialState.COMPLETE
+    def of(cls, trial: FrozenTrial, signs: Sequence[float], has_constraints_func: bool) -> Self:
+        failed, constraints = trial.state == TrialState.FAIL, constraints_of(trial)
+        values = [math.nan] * len(signs) if failed or not trial.values else trial.values
         return cls(
-            trial.params, trial.distributions, value, complete, constraints, (violation, value)
+            trial.params,
+            trial.distributions,
+            tuple(sign * value for sign, value in zip(signs, values, strict=True)),
+            complete=trial.state == TrialState.COMPLETE,
+            constraints=constraints or None,
+            unchecked=has_constraints_func and constraints is None and not failed,
         )
 
+    @property
+    def violation(self) -> float:
+        return math.inf if self.unchecked else sum(max(c, 0.0) for c in self.constraints or ())
 
-def _constraints(trial: FrozenTrial) -> list[float] | None:
-    named = getattr(trial, "constraints", None)
-    if named is None:  # Optuna 4 has only the sequence that a sampler's constraints_func left.
-        return list(trial.system_attrs.get("constraints") or ()) or None
-    return [named[key] for key in sorted(named)] if named else None
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """Lower is better, and a feasible trial outranks an infeasible one."""
+        return self.violation, *self.values

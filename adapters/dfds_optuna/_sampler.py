@@ -1,22 +1,26 @@
 """The hooks that Optuna calls."""
 
+import difflib
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
-from typing import Any
+from typing import Any, Literal, Never
 from weakref import WeakKeyDictionary
 
 import optuna
 from optuna.distributions import BaseDistribution
 from optuna.samplers import BaseSampler
 from optuna.study import Study
-from optuna.trial import FrozenTrial
+from optuna.trial import FrozenTrial, TrialState
 
 import dfds
+from dfds_optuna._constraints import ConstraintsFunc, store_constraints
 from dfds_optuna._internals import fixed_params, whole_study
-from dfds_optuna._shared.start import x0_coordinate
+from dfds_optuna._recommendation import recommend
+from dfds_optuna._shared.start import new_search, x0_coordinate
+from dfds_optuna._shared.trial_cache import TrialCache
 from dfds_optuna._shared.worker import Worker
-from dfds_optuna._space.distributions import check_bounded, coordinate_at, coordinate_of
+from dfds_optuna._space.distributions import check_bounded, coordinate_at
 
 # Under Optuna's own logger, so that optuna.logging.set_verbosity applies.
 _logger = optuna.logging.get_logger("optuna.samplers.dfds")
@@ -25,7 +29,7 @@ _PICKLE_VERSION = 2
 
 
 class DFDSSampler(BaseSampler):
-    """Depth-first directional search for single-objective studies.
+    """Depth-first directional search for studies with one to four objectives.
 
     The search lives in the study's storage: a study can be resumed, or shared by many workers,
     without saving the sampler.
@@ -37,7 +41,10 @@ class DFDSSampler(BaseSampler):
         step: The distance between a ray's points, with every range scaled to 1.
         epsilon: The gain over the iterate that counts as a success.
         max_directions: So many failed rays in a row set `stop_reason`. The study goes on.
-        noisy: Whether the same parameters give different values. If so, trials may be repeated.
+        noisy: Whether the same parameters give different values. If so, trials may be repeated,
+            and `recommend` gives the answer.
+        constraints_func: Gives a complete or pruned trial's constraints, as in Optuna's samplers.
+            The trial is feasible if none is above 0.
         warn_independent_sampling: Whether to log, once for each parameter, that a value was drawn
             at random because the parameter or its range was new.
     """
@@ -45,15 +52,16 @@ class DFDSSampler(BaseSampler):
     def __init__(
         self,
         *,
-        variant: str = "refined",
+        variant: Literal["refined", "paper"] = "refined",
         x0: Mapping[str, Any] | None = None,
         seed: int | None = None,
         step: float | None = None,
         epsilon: float | None = None,
         max_directions: int | None = None,
         noisy: bool = False,
+        constraints_func: ConstraintsFunc | None = None,
         warn_independent_sampling: bool = True,
-        **unknown: Any,
+        **unknown: Never,  # Only for a helpful error. A type checker refuses them all.
     ) -> None:
         options: dict[str, Any] = {
             "variant": variant,
@@ -62,6 +70,7 @@ class DFDSSampler(BaseSampler):
             "max_directions": max_directions,
             "noisy": noisy,
         }
+        _refuse_keywords(unknown)
         dfds.check_options(seed=seed, **options, **unknown)
         if seed is not None and not isinstance(seed, Integral):
             raise TypeError(f"seed is {seed!r}, but a study needs an integer seed, or None.")
@@ -70,12 +79,26 @@ class DFDSSampler(BaseSampler):
                 f"x0 is {x0!r}, but Optuna knows parameters by name: "
                 "give a dict, such as x0={'x': 0.5}."
             )
+        if constraints_func is not None and not callable(constraints_func):
+            raise TypeError(
+                f"constraints_func is {constraints_func!r}, but must be a function that takes a "
+                "trial and returns a sequence of numbers."
+            )
+        self._constraints_func = constraints_func
         self._options = {**options, "x0": dict(x0 or {})}
         self._seed = None if seed is None else int(seed)
         self._warn_independent_sampling = warn_independent_sampling
         self._logged: set[tuple[str, str]] = set()
         self._lock = threading.Lock()  # With n_jobs, threads share one sampler.
         self._workers: WeakKeyDictionary[Study, Worker] = WeakKeyDictionary()
+
+    def recommend(self, study: Study) -> dict[str, Any]:
+        """The parameters believed best, in the form of `study.best_params`.
+
+        With `noisy=True` they are not simply those of the luckiest trial, and may be new.
+        """
+        with self._lock:
+            return recommend(self._worker(study), self._options["noisy"])
 
     def stop_reason(self, study: Study) -> dfds.StopReason | None:
         """Why the search would have stopped by its latest proposal, or None."""
@@ -85,11 +108,12 @@ class DFDSSampler(BaseSampler):
     def infer_relative_search_space(
         self, study: Study, trial: FrozenTrial
     ) -> dict[str, BaseDistribution]:
-        if len(study.directions) > 1:
-            return {}  # Sampling refuses it. An error here would strand the trial in Optuna 4.
         with self._lock:
-            # A copy, since PartialFixedSampler deletes from it.
-            return self._worker(study).space_for(trial).static.copy()
+            try:
+                worker = self._worker(study)
+            except ValueError:
+                return {}  # Sampling raises it again. Here, it would strand the trial in Optuna 4.
+            return worker.relative_space(trial)
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
@@ -108,12 +132,21 @@ class DFDSSampler(BaseSampler):
         param_distribution: BaseDistribution,
     ) -> Any:
         with self._lock:
-            return self._value(self._worker(study), trial, param_name, param_distribution)
+            worker = self._worker(study)
+            worker.requested[param_name] = param_distribution
+            return self._value(worker, trial, param_name, param_distribution)
+
+    def after_trial(
+        self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
+    ) -> None:
+        if self._constraints_func is not None and state != TrialState.FAIL:
+            store_constraints(self._constraints_func, whole_study(study), trial)
 
     def __getstate__(self) -> dict[str, Any]:
         arguments = {
             **self._options,
             "seed": self._seed,
+            "constraints_func": self._constraints_func,
             "warn_independent_sampling": self._warn_independent_sampling,
         }
         own = vars(DFDSSampler())
@@ -139,13 +172,19 @@ class DFDSSampler(BaseSampler):
         fixed = fixed_params(study)
         worker = self._workers.get(study)
         if worker is None or worker.trials.fixed != fixed:
-            if len(study.directions) > 1:
-                raise ValueError(
-                    f"The study has {len(study.directions)} objectives, but DFDSSampler optimizes "
-                    "one. Combine them into one value, or use a sampler such as NSGAIISampler."
-                )
-            worker = self._workers[study] = Worker(study, fixed, self._seed, self._options)
+            self._check_objectives(len(study.directions))
+            trials = TrialCache(study, fixed, self._constraints_func is not None)
+            worker = self._workers[study] = Worker(trials, self._seed, self._options)
         return worker
+
+    def _check_objectives(self, count: int) -> None:
+        """The search's own errors, before the space is known."""
+        try:
+            new_search([dfds.Categorical(1)], count, **{**self._options, "x0": None})
+        except ValueError as error:
+            raise ValueError(
+                f"This DFDSSampler cannot take a study with {count} objectives. {error}"
+            ) from None
 
     def _value(
         self, worker: Worker, trial: FrozenTrial, name: str, distribution: BaseDistribution
@@ -153,13 +192,10 @@ class DFDSSampler(BaseSampler):
         check_bounded(name, distribution)
         suggestion, x0 = worker.suggestions.get(trial.number), self._options["x0"]
         under_way = worker.trials.inference.has_complete_trial
-        if suggestion is not None and name in suggestion[1]:
-            space, values = suggestion
-            value, known = values[name], space.distributions[name]
-            if known is None:
-                return distribution.to_external_repr(coordinate_at(value, distribution))
-            if known == distribution or coordinate_of(value, distribution) is not None:
-                return value
+        if suggestion is not None and name in suggestion.space.distributions:
+            coordinate = suggestion.space.coordinate_in(distribution, name, suggestion.x)
+            if coordinate is not None:
+                return distribution.to_external_repr(coordinate)
         elif name in x0 and (trial.number == 0 or under_way):
             return distribution.to_external_repr(x0_coordinate(name, x0[name], distribution))
         if self._warn_independent_sampling and under_way:
@@ -175,11 +211,15 @@ class DFDSSampler(BaseSampler):
     def _log_news(self, worker: Worker) -> None:
         if (reason := worker.stop_reason) is not None:
             self._warn_once(("stop", reason.name), f"{reason.message} The study goes on.")
-        if self._options["x0"] and worker.trials.inference.has_complete_trial:
+        if worker.trials.has_unchecked:
+            self._warn_once(
+                ("constraints", ""),
+                "Some trials ran without constraints_func, and so may be infeasible. "
+                "DFDSSampler leaves them out of its search.",
+            )
+        if (x0 := self._options["x0"]) and worker.trials.inference.has_complete_trial:
             space = worker.trials.inference.space
-            for name in (
-                self._options["x0"].keys() - space.distributions.keys() - space.fixed.keys()
-            ):
+            for name in x0.keys() - space.distributions.keys() - space.fixed.keys():
                 self._warn_once(
                     ("x0", name),
                     f"x0 has {name!r}, which no trial has suggested so far. "
@@ -190,3 +230,16 @@ class DFDSSampler(BaseSampler):
         if topic not in self._logged:
             self._logged.add(topic)
             _logger.warning(message)
+
+
+def _refuse_keywords(unknown: Iterable[str]) -> None:
+    """Those for which the core's advice would be wrong here."""
+    for keyword in unknown:
+        if keyword in ("direction", "directions", "maximize", "minimize"):
+            raise TypeError(
+                f"Unknown keyword {keyword!r}. The direction belongs to the study, as in "
+                "optuna.create_study(direction='maximize')."
+            )
+        own = ["constraints_func", "warn_independent_sampling"]
+        for meant in difflib.get_close_matches(keyword, own, n=1):
+            raise TypeError(f"Unknown keyword {keyword!r}. Did you mean {meant!r}?")

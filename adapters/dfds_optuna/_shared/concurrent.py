@@ -1,11 +1,11 @@
 """The other unfinished trials, as one reading of the study shows them to a trial being sampled."""
 
 from collections import Counter
-from typing import Any
 
 from optuna.trial import FrozenTrial, TrialState
 
 from dfds_optuna._shared.trial_cache import TrialCache
+from dfds_optuna._space.space import Space
 
 
 class ConcurrentTrials:
@@ -17,17 +17,13 @@ class ConcurrentTrials:
     def __len__(self) -> int:
         return len(self._others)
 
-    def running_at(self, digest: int, values: dict[str, Any]) -> int | None:
+    def running_at(self, space: Space, x: list[float], digest: int) -> int | None:
         """The number of a trial that already has this point."""
         trials = self._trials
-        values = {**values, **trials.fixed}
         for other in self._others:
-            params = other.params
-            if trials.digest_of(other.number) == digest or (
-                params
-                and params.items() <= values.items()
-                and (len(params) == len(values) or trials.inference.is_branch(params))
-            ):
+            names = other.params.keys()
+            has_all = space.distributions.keys() <= names or trials.inference.is_branch(names)
+            if trials.digest_of(other.number) == digest or (has_all and space.agrees(other, x)):
                 return other.number
         return None
 

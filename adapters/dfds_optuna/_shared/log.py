@@ -9,13 +9,10 @@ here (another release, other options, other rounding) is passed over in the same
 from collections.abc import Mapping
 from typing import Any
 
-from dfds_optuna._results import Result
 from dfds_optuna._shared.entries import Entry, EntryId
 from dfds_optuna._shared.replica import Replica, Snapshot
 from dfds_optuna._shared.start import start_replica
 from dfds_optuna._shared.trial_cache import TrialCache
-from dfds_optuna._space.inference import SpaceInference
-from dfds_optuna._space.space import Space
 
 _SNAPSHOT_LAG = 8  # Entries. A fork is rarely deeper, and then costs a replay from the beginning.
 _MOST_FAILED_REPLAYS = 3  # In a row, before starting a new search from the results alone.
@@ -60,22 +57,16 @@ class Log:
 
     def start(self, told: list[int], space_from: int | None, seed: int) -> Replica | None:
         """A new search, which has yet to be told those trials. None if it has no parameters."""
-        space = (
-            self._trials.infer_afresh(told).space
-            if space_from is None
-            else self.space_of_trial(space_from)
-        )
+        trials, options = self._trials, {**self._options, "seed": seed}
+        if space_from is None:
+            space = trials.infer_afresh(told).space
+        else:
+            space = trials.space_of(space_from)
+            options["x0"] = None  # It belongs to trial 0, which may still be drawing it.
         if not space.distributions:
             return None
-        results = [self._trials.finished[number] for number in told]
-        # Before any trial has finished, x0 belongs to trial 0, which may still be drawing it.
-        options = self._options if space_from is None else {**self._options, "x0": None}
-        return start_replica(space, results, seed, options)
-
-    def space_of_trial(self, number: int) -> Space:
-        trials = self._trials
-        trial = trials.finished.get(number) or Result.of(trials.unfinished[number], 1.0)
-        return SpaceInference(trials.fixed, [trial]).space
+        results = [trials.finished[number] for number in told]
+        return start_replica(space, results, trials.objectives, options)
 
     def _note_new_entries(self) -> None:
         if self._trials.new_entries:

@@ -1,4 +1,4 @@
-"""One process's copy of the study's search, and which trial each of its proposals went to."""
+"""One process's copy of the study's search, and which trial each of its points went to."""
 
 import math
 import pickle
@@ -7,36 +7,47 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
+import numpy as np
+
 import dfds
 from dfds_optuna._results import Result
 from dfds_optuna._shared.entries import Entry, EntryId
+from dfds_optuna._space.branches import Branches
+from dfds_optuna._space.equivalence import EquivalentPoints
 from dfds_optuna._space.space import Space
-from dfds_optuna._space.switches import Switches
 
-_MOST_RECALLS = 64  # In a row. A small conditional space runs out of new trials.
-_FEWEST_RECALLS = 4
+Search = dfds.DFDS | dfds.ParetoSearch
+
+# In a row, for one trial. The limits fall while they are spent in vain: a space can be used up.
+_MOST_RECALLS = 64
+_MOST_DRAWS = 2000
+_FEWEST_TRIES = 4
+
+
+class TrialPoint(NamedTuple):
+    x: list[float]
+    proposal: dfds.Proposal | None  # None for a point drawn at random.
 
 
 class _Outcome(NamedTuple):
-    value: float
-    constraints: list[float] | None
-    unused: list[bool]
+    """The arguments of a tell."""
+
+    value: float | tuple[float, ...]
+    keywords: dict[str, Any]
 
 
 @dataclass(slots=True)
 class _State:
-    search: dfds.DFDS
+    search: Search
     defaults: list[float]  # For parameters that a trial did not use, until there is a best point.
-    switches: Switches
+    branches: Branches
+    equivalents: EquivalentPoints[_Outcome]
     entry: EntryId | None = None  # The last one applied.
-    pending: dict[int, list[dfds.Proposal]] = field(default_factory=dict)  # By trial number.
+    pending: dict[int, list[TrialPoint]] = field(default_factory=dict)  # By trial number.
     told_below: int = 0  # Trials below it have been told, except those in `skipped`.
     skipped: set[int] = field(default_factory=set)
-    # Trials that used only some variables: by those variables' indices, then by their values.
-    outcomes: dict[tuple[int, ...], dict[tuple[float, ...], _Outcome]] = field(default_factory=dict)
-    branches: list[tuple[int, ...]] = field(default_factory=list)
     recall_limit: int = _MOST_RECALLS
-    best_value: float = math.inf  # Of the feasible, complete trials.
+    draw_limit: int = _MOST_DRAWS
 
 
 class Snapshot(NamedTuple):
@@ -51,11 +62,9 @@ class Replica:
         self._state = state
 
     @classmethod
-    def start(
-        cls, space: Space, defaults: list[float], seed: int, options: Mapping[str, Any]
-    ) -> Self:
-        search = dfds.DFDS(space.variables(), seed=seed, **options)
-        return cls(space, _State(search, defaults, Switches(space)))
+    def start(cls, space: Space, search: Search, defaults: list[float]) -> Self:
+        branches = Branches(space)
+        return cls(space, _State(search, defaults, branches, EquivalentPoints(branches)))
 
     @classmethod
     def restore(cls, snapshot: Snapshot) -> Self:
@@ -65,69 +74,69 @@ class Replica:
         return Snapshot(self.entry, self.space, pickle.dumps(self._state, pickle.HIGHEST_PROTOCOL))
 
     @property
-    def search(self) -> dfds.DFDS:
+    def search(self) -> Search:
         return self._state.search
 
     @property
     def entry(self) -> EntryId | None:
         return self._state.entry
 
+    @property
+    def noisy(self) -> bool:
+        return self._state.search.settings.noisy
+
     def untold(self, finished: Mapping[int, Result], count: int) -> list[int]:
         state = self._state
-        return [
-            n for n in (*sorted(state.skipped), *range(state.told_below, count)) if n in finished
-        ]
+        numbers = (*sorted(state.skipped), *range(state.told_below, count))
+        return [number for number in numbers if number in finished]
 
     def tell(self, numbers: Iterable[int], finished: Mapping[int, Result]) -> None:
         state, numbers = self._state, list(numbers)
-        # The complete trials show what to make of those that stopped early, whichever came first.
-        for result in (finished[number] for number in numbers):
+        # A trial that stopped early is read by the branches of the complete ones, later ones too.
+        for result in (finished[number] for number in numbers[1:]):
             if result.complete and (x := self.space.locate(result, state.defaults)) is not None:
-                state.switches.add(self._used(result), x)
-                if not result.rank[0]:
-                    state.best_value = min(state.best_value, result.value)
+                state.branches.add(self.space.used_by(result), x)
         for number in numbers:
-            self._tell(finished[number], state.pending.pop(number, []), state.best_value)
+            self._tell(finished[number], state.pending.pop(number, []))
             if number < state.told_below:
                 state.skipped.discard(number)
             else:
                 state.skipped.update(range(state.told_below, number))
                 state.told_below = number + 1
 
-    def ask(self) -> dfds.Proposal:
-        """Points that differ from a finished trial only where it never looked need no trial."""
+    def ask(self) -> TrialPoint:
+        """A proposal that would repeat a finished trial gets that trial's result at no cost."""
         state = self._state
-        proposal = state.search.ask()
-        if not state.branches or state.search.settings.noisy:
-            return proposal
         for _ in range(state.recall_limit):
-            outcome = self._recall(proposal)
-            if outcome is None:
-                state.recall_limit = _MOST_RECALLS
-                return proposal
-            value, constraints, unused = outcome
-            state.search.tell(proposal, value, inequalities=constraints, unused=unused)
             proposal = state.search.ask()
-        state.recall_limit = max(state.recall_limit - 1, _FEWEST_RECALLS)
-        return proposal
+            x = proposal.x.tolist()
+            if (outcome := state.equivalents.recall(x)) is None:
+                state.recall_limit, state.draw_limit = _MOST_RECALLS, _MOST_DRAWS
+                return TrialPoint(x, proposal)
+            state.search.tell(proposal, outcome.value, **outcome.keywords)
+        state.recall_limit = max(state.recall_limit // 2, _FEWEST_TRIES)
+        rng = np.random.default_rng([state.search.settings.seed, proposal.id])
+        for _ in range(state.draw_limit):
+            x = self.space.at_positions(rng.random(len(x)).tolist())
+            if state.equivalents.recall(x) is None:
+                return TrialPoint(x, None)
+        state.draw_limit = _FEWEST_TRIES
+        return TrialPoint(x, None)
 
-    def digest(self, proposal: dfds.Proposal) -> int:
-        """Equal for points that differ only in variables which their trials will not use."""
-        state, x = self._state, proposal.x
-        if state.branches and (used := state.switches.used_at(x.tolist())):
-            x = x[used]
-        return zlib.crc32(x.tobytes())
+    def digest(self, point: TrialPoint) -> int:
+        """Equal for points that are known to give the objective the same values."""
+        return zlib.crc32(np.array(self._state.equivalents.canonical(point.x)).tobytes())
 
-    def assign(self, proposal: dfds.Proposal, trial: int) -> None:
-        self._state.pending.setdefault(trial, []).append(proposal)
+    def assign(self, point: TrialPoint, trial: int) -> None:
+        self._state.pending.setdefault(trial, []).append(point)
 
-    def last_assigned(self, trial: int) -> dfds.Proposal | None:
-        proposals = self._state.pending.get(trial)
-        return proposals[-1] if proposals else None
+    def last_assigned(self, trial: int) -> TrialPoint | None:
+        points = self._state.pending.get(trial)
+        return points[-1] if points else None
 
-    def conclude(self, entry: Entry, proposal: dfds.Proposal) -> None:
+    def conclude(self, entry: Entry, point: TrialPoint) -> None:
         if not entry.claim:
-            self.assign(proposal, entry.trial)
+            self.assign(point, entry.trial)
         self._state.entry = entry.id
 
     def replay(self, entry: Entry, finished: Mapping[int, Result]) -> bool:
@@ -135,51 +144,60 @@ class Replica:
         self.tell(entry.told_numbers(), finished)
         for trial in entry.shared:
             self.assign(self.ask(), trial)
-        proposal = self.last_assigned(entry.trial) if entry.claim else self.ask()
-        if proposal is None:
+        point = self.last_assigned(entry.trial) if entry.claim else self.ask()
+        if point is None:
             return False
-        self.conclude(entry, proposal)
-        return self.digest(proposal) == entry.digest
+        self.conclude(entry, point)
+        return self.digest(point) == entry.digest
 
-    def _tell(self, result: Result, proposals: list[dfds.Proposal], best_value: float) -> None:
+    def _tell(self, result: Result, points: list[TrialPoint]) -> None:
         """Learn from what the trial really used, which is not always what was proposed."""
         state, search = self._state, self._state.search
-        best = search.best
-        guess = proposals[-1].x if proposals else None if best is None else best.x
-        x = self.space.locate(result, state.defaults if guess is None else guess.tolist())
+        proposals = [point.proposal for point in points if point.proposal is not None]
+        x = self.space.locate(result, points[-1].x if points else self._unused_values())
         if x is None:
             for proposal in proposals:
                 search.discard(proposal)
             return
-        # A pruned trial's last report says how bad it was, but must never pass for the best.
-        value = result.value if result.complete or result.value > best_value else math.nan
-        used = self._used(result)
-        possible = used if result.complete else state.switches.may_use(used, x)
-        unused = [index not in possible for index in range(len(x))]
-        outcome = _Outcome(value, result.constraints, unused)
+        if result.complete:
+            state.branches.add(self.space.used_by(result), x)
+        value, keywords = outcome = self._outcome(result, x)
         is_told = False
         for proposal in proposals:
             proposed = proposal.x.tolist()
-            if self.space.locate(result, proposed) == proposed:
-                search.tell(proposal, value, inequalities=result.constraints, unused=unused)
+            fits = proposed == x or self.space.locate(result, proposed) == proposed
+            # Under noise, a trial is one sample, and must not pass for several.
+            if fits and not (is_told and self.noisy):
+                search.tell(proposal, value, **keywords)
                 is_told = True
-            elif proposal is proposals[-1] and not is_told:
-                search.tell(proposal, value, inequalities=result.constraints, unused=unused, x=x)
+            elif not is_told and proposal is points[-1].proposal:
+                search.tell(proposal, value, x=x, **keywords)
+                is_told = True
             else:
                 search.discard(proposal)
-        if not proposals:
-            search.observe(x, value, inequalities=result.constraints, unused=unused)
-        if len(used) < len(x):
-            state.outcomes.setdefault(used, {})[tuple(x[i] for i in used)] = outcome
-            if result.complete and used not in state.branches:
-                state.branches.append(used)
+        if not is_told:
+            search.observe(x, value, **keywords)
+        if not self.noisy:
+            state.equivalents.add(self.space, result, x, outcome)
 
-    def _used(self, result: Result) -> tuple[int, ...]:
-        return tuple(i for i, name in enumerate(self.space.distributions) if name in result.params)
+    def _outcome(self, result: Result, x: list[float]) -> _Outcome:
+        used = self.space.used_by(result)
+        possible = set(used) if result.complete else self._state.branches.may_use(used, x)
+        unused = [index not in possible for index in range(len(x))]
+        return _Outcome(self._value(result), {"inequalities": result.constraints, "unused": unused})
 
-    def _recall(self, proposal: dfds.Proposal) -> _Outcome | None:
-        x = proposal.x.tolist()
-        for used in self._state.branches:
-            if outcome := self._state.outcomes[used].get(tuple(x[i] for i in used)):
-                return outcome
-        return None
+    def _value(self, result: Result) -> float | tuple[float, ...]:
+        """A pruned trial's last report says how bad it was, but must never pass for the best."""
+        search = self._state.search
+        if isinstance(search, dfds.ParetoSearch):
+            return result.values if result.complete else math.nan
+        (value,) = result.values
+        if result.complete or ((best := search.best) and best.feasible and value > best.value):
+            return value
+        return math.nan
+
+    def _unused_values(self) -> list[float]:
+        """Where an outside trial is taken to lie in the variables that it did not use."""
+        search = self._state.search
+        best = search.best if isinstance(search, dfds.DFDS) else None
+        return self._state.defaults if best is None else best.x.tolist()

@@ -6,28 +6,36 @@ from typing import Any
 
 from optuna.distributions import BaseDistribution
 
+import dfds
 from dfds_optuna._results import Result
-from dfds_optuna._shared.replica import Replica
-from dfds_optuna._space.distributions import coordinate_of
+from dfds_optuna._shared.replica import Replica, Search
+from dfds_optuna._space.distributions import Variable, coordinate_of
 from dfds_optuna._space.space import Space
 
 
+def new_search(variables: Sequence[Variable], objectives: int, **options: Any) -> Search:
+    if objectives == 1:
+        return dfds.DFDS(variables, **options)
+    return dfds.ParetoSearch(variables, objectives, **options)
+
+
 def start_replica(
-    space: Space, results: Sequence[Result], seed: int, options: Mapping[str, Any]
+    space: Space, results: Sequence[Result], objectives: int, options: Mapping[str, Any]
 ) -> Replica:
     """The caller then tells it the results."""
-    ranked = sorted((r for r in results if r.complete and r.value < math.inf), key=lambda r: r.rank)
-    middle = space.nearest([])
+    succeeded = (r for r in results if r.complete and max(r.values) < math.inf)
+    ranked, middle = sorted(succeeded, key=lambda r: r.rank), space.nearest([])
     defaults = space.nearest([r for r in ranked if space.locate(r, middle) is not None])
     x0, start = options["x0"], None
     if x0 and not any(_has_values(result, x0) for result in results):
         start = [
-            x0_coordinate(name, x0[name], d) if name in x0 and d is not None else coordinate
-            for (name, d), coordinate in zip(space.distributions.items(), defaults, strict=True)
+            x0_coordinate(name, x0[name], d) if name in x0 and name in space.static else default
+            for (name, d), default in zip(space.distributions.items(), defaults, strict=True)
         ]
     elif ranked and space.locate(ranked[0], middle) is None:
         start = space.nearest(ranked)  # The space has moved away from the best trial.
-    return Replica.start(space, defaults, seed, {**options, "x0": start})
+    search = new_search(space.variables(), objectives, **{**options, "x0": start})
+    return Replica.start(space, search, defaults)
 
 
 def x0_coordinate(name: str, value: Any, distribution: BaseDistribution) -> float:

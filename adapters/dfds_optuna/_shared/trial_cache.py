@@ -10,17 +10,21 @@ from dfds_optuna._internals import StudyStorage
 from dfds_optuna._results import Result
 from dfds_optuna._shared.entries import ATTRIBUTE, Entry, EntryId, count_entries, decode, encode
 from dfds_optuna._space.inference import SpaceInference
+from dfds_optuna._space.space import Space
 
 _FEW = 16  # New trials, up to which reading them one by one beats listing the study.
 
 
 class TrialCache:
-    def __init__(self, study: Study, fixed: Mapping[str, Any]) -> None:
+    def __init__(self, study: Study, fixed: Mapping[str, Any], has_constraints_func: bool) -> None:
         self._storage = StudyStorage(study)
-        self.sign = -1.0 if study.direction == StudyDirection.MAXIMIZE else 1.0
+        self._signs = [-1.0 if d == StudyDirection.MAXIMIZE else 1.0 for d in study.directions]
+        self._has_constraints_func = has_constraints_func
+        self.objectives = len(self._signs)
         self.fixed = fixed
         self.count = 0  # Every trial with a lower number is either finished or unfinished.
         self.finished: dict[int, Result] = {}
+        self.has_unchecked = False  # Whether a finished trial ran without the constraints_func.
         self.unfinished: dict[int, FrozenTrial] = {}
         self.inference = SpaceInference(fixed)
         self.entries: dict[EntryId, Entry] = {}
@@ -63,6 +67,14 @@ class TrialCache:
     def infer_afresh(self, numbers: list[int]) -> SpaceInference:
         return SpaceInference(self.fixed, (self.finished[number] for number in numbers))
 
+    def space_of(self, number: int) -> Space:
+        """The space that one trial shows, finished or not."""
+        result = self.finished.get(number) or self._result_of(self.unfinished[number])
+        return SpaceInference(self.fixed, [result]).space
+
+    def _result_of(self, trial: FrozenTrial) -> Result:
+        return Result.of(trial, self._signs, self._has_constraints_func)
+
     def _index(self, entry: Entry) -> None:
         self.entries[entry.id] = entry
         self.digests.add(entry.digest)
@@ -89,7 +101,8 @@ class TrialCache:
                 self._index(entry)
                 self.new_entries.append(entry)
         if trial.state.is_finished():
-            self.finished[number] = result = Result.of(trial, self.sign)
+            self.finished[number] = result = self._result_of(trial)
+            self.has_unchecked |= result.unchecked
             self.unfinished.pop(number, None)
             self.inference.add(result)
         else:

@@ -3,47 +3,70 @@
 import secrets
 import zlib
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from optuna.study import Study
+from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial
 
 import dfds
 from dfds_optuna._shared.concurrent import ConcurrentTrials
 from dfds_optuna._shared.entries import Entry, to_runs
 from dfds_optuna._shared.log import Log
-from dfds_optuna._shared.replica import Replica
+from dfds_optuna._shared.replica import Replica, TrialPoint
 from dfds_optuna._shared.trial_cache import TrialCache
 from dfds_optuna._space.space import Space
 
 _MOST_ATTEMPTS = 8  # At a point of its own, for a trial that keeps meeting another worker's.
 
 
-Suggestion = tuple[Space, dict[str, Any]]  # A trial's point, as `Space.decode` gives it.
+class Suggestion(NamedTuple):
+    space: Space
+    x: list[float]
 
 
 class Worker:
     """A cache only: all of it can be rebuilt from the storage."""
 
-    def __init__(
-        self, study: Study, fixed: Mapping[str, Any], seed: int | None, options: Mapping[str, Any]
-    ) -> None:
-        self.trials = TrialCache(study, fixed)
-        self._log = Log(self.trials, options)
+    def __init__(self, trials: TrialCache, seed: int | None, options: Mapping[str, Any]) -> None:
+        self.trials = trials
+        self._log = Log(trials, options)
         self._entropy = secrets.randbits(64) if seed is None else seed
         self._has_collided = False
-        self.suggestions: dict[int, Suggestion] = {}  # By trial number, until the trial is told.
+        self.suggestions: dict[int, Suggestion] = {}  # By the number of a running trial.
+        self.requested: dict[str, BaseDistribution] = {}  # What the objective has asked us for.
         self.stop_reason: dfds.StopReason | None = None
 
-    def space_for(self, trial: FrozenTrial) -> Space:
-        self.trials.refresh(trial)
-        return self._wanted_space(trial)[0]
+    def relative_space(self, trial: FrozenTrial) -> dict[str, BaseDistribution]:
+        """Only ranges that the objective is known to ask for. The rest is served one by one.
 
-    def suggest(self, trial: FrozenTrial) -> Suggestion | None:
-        """None while nothing is known about the space."""
+        Added trials may have other choices or another scale, and Optuna would fail each trial.
+        """
         self.trials.refresh(trial)
-        return None if self._choose_own_point(trial) is None else self.suggestions[trial.number]
+        space = self._wanted_space(trial)[0]
+        return {name: d for name, d in space.static.items() if self.requested.get(name) == d}
+
+    def suggest(self, trial: FrozenTrial) -> None:
+        """Add the trial's point to `suggestions`, unless nothing is known about the space.
+
+        Of two workers that write the same point and then read, at least one sees the other.
+        Neither can know whether it was seen too, so whoever sees a collision chooses again.
+        """
+        trials = self.trials
+        trials.refresh(trial)
+        self.suggestions = {n: s for n, s in self.suggestions.items() if n not in trials.finished}
+        for _ in range(_MOST_ATTEMPTS):
+            entry = self._append_entry(trial)
+            if entry is None:
+                return
+            trials.refresh(trial)
+            if all(trials.digest_of(new.trial) != entry.digest for new in trials.new_entries):
+                return
+            self._has_collided = True
+        # Newcomers keep taking this trial's point. Nobody else can draw from its number.
+        space = self.suggestions[trial.number].space
+        x = space.at_positions(self.random_position(trial, name) for name in space.distributions)
+        self.suggestions[trial.number] = Suggestion(space, x)
 
     def random_position(self, trial: FrozenTrial, name: str) -> float:
         """Mixes in the trial's number, so that workers with one seed draw different values."""
@@ -58,6 +81,21 @@ class Worker:
         self._log.give_back(replica)
         return replica.search.stop_reason
 
+    def up_to_date_copy(self) -> Replica | None:
+        """A search that knows every finished trial. Making it has no effect on the study's."""
+        trials, log = self.trials, self._log
+        trials.refresh(None)
+        replica, finished = log.take(), sorted(trials.finished)
+        if replica is not None:
+            log.give_back(replica)
+        if replica is not None and replica.space == trials.infer_afresh(finished).space:
+            replica = Replica.restore(replica.snapshot())
+        else:
+            replica = log.start(finished, None, seed=0)
+        if replica is not None:
+            replica.tell(replica.untold(trials.finished, trials.count), trials.finished)
+        return replica
+
     def _wanted_space(self, trial: FrozenTrial) -> tuple[Space, int | None]:
         """Until a trial has finished, the running trial with the most parameters shows it."""
         space = self.trials.inference.space
@@ -67,31 +105,7 @@ class Worker:
         widest = max(others, key=lambda t: len(t.params), default=None)
         if widest is None or not widest.params:
             return space, None
-        return self._log.space_of_trial(widest.number), widest.number
-
-    def _choose_own_point(self, trial: FrozenTrial) -> Entry | None:
-        """Of two workers that write the same point and then read, at least one sees the other.
-
-        Neither can know whether it was seen too, so whoever sees a collision chooses again.
-        """
-        for _ in range(_MOST_ATTEMPTS):
-            entry = self._append_entry(trial)
-            if entry is None:
-                return None
-            self.trials.refresh(trial)
-            if not self._collides(entry.digest, self.trials.new_entries):
-                return entry
-        # Newcomers keep taking this trial's point. Nobody else can draw from its number.
-        space = self.suggestions[trial.number][0]
-        x = space.at_positions(self.random_position(trial, name) for name in space.distributions)
-        self.suggestions[trial.number] = space, space.decode(x)
-        return entry
-
-    def _collides(self, digest: int, others: list[Entry]) -> bool:
-        """Whether the trial of one of those entries has this point, and has not chosen again."""
-        collides = any(self.trials.digest_of(entry.trial) == digest for entry in others)
-        self._has_collided |= collides
-        return collides
+        return self.trials.space_of(widest.number), widest.number
 
     def _append_entry(self, trial: FrozenTrial) -> Entry | None:
         trials, log = self.trials, self._log
@@ -110,57 +124,54 @@ class Worker:
                     return None
         told = replica.untold(trials.finished, trials.count)
         replica.tell(told, trials.finished)
-        for number in told:
-            self.suggestions.pop(number, None)
         claimed = self._set_aside_for(trial.number, replica)
-        proposal, shared = self._ask(replica, trial) if claimed is None else (claimed, [])
+        point, shared = self._ask(replica, trial) if claimed is None else (claimed, [])
         entry = Entry(
             trial=trial.number,
             height=log.height + 1,
             parent=replica.entry,
             told=to_runs(told),
             shared=shared,
-            digest=replica.digest(proposal),
+            digest=replica.digest(point),
             seed=seed,
             space_from=space_from,
             claim=claimed is not None,
         )
-        replica.conclude(entry, proposal)
+        replica.conclude(entry, point)
         trials.write(trial, entry)
         log.give_back(replica, entry)
-        self.suggestions[trial.number] = replica.space, replica.space.decode(proposal.x.tolist())
+        self.suggestions[trial.number] = Suggestion(replica.space, point.x)
         self.stop_reason = replica.search.stop_reason
         return entry
 
-    def _set_aside_for(self, number: int, replica: Replica) -> dfds.Proposal | None:
+    def _set_aside_for(self, number: int, replica: Replica) -> TrialPoint | None:
         """A point that the search holds for this trial, and that no trial has chosen."""
-        proposal = replica.last_assigned(number)
-        if proposal is None or replica.digest(proposal) in self.trials.digests:
+        point = replica.last_assigned(number)
+        if point is None or replica.digest(point) in self.trials.digests:
             return None
-        return proposal
+        return point
 
-    def _ask(self, replica: Replica, trial: FrozenTrial) -> tuple[dfds.Proposal, list[int]]:
+    def _ask(self, replica: Replica, trial: FrozenTrial) -> tuple[TrialPoint, list[int]]:
         """This trial's point, and the trials that were given the points asked for before it.
 
-        A point that another trial is running waits for that trial's result. Workers that read the
-        same study would choose the same point, and again on every retry. So once that has happened,
-        the first points are set aside for the earlier trials that are still choosing.
+        A point that another trial is running waits for that trial's result, unless noise makes
+        a repeat worth having. Workers that read the same study would choose the same point, and
+        again on every retry. So once that has happened, the first points are set aside for the
+        earlier trials that are still choosing.
         """
         others = ConcurrentTrials(self.trials, trial)
-        if not others:
-            return replica.ask(), []
         choosing = others.choosing_earlier() if self._has_collided else []
         unserved = [number for number in choosing if self._set_aside_for(number, replica) is None]
         shared: list[int] = []
         # A finite space may have no free point left.
         for _ in range(len(others) + len(unserved) + _MOST_ATTEMPTS):
-            proposal = replica.ask()
-            values = replica.space.decode(proposal.x.tolist())
-            owner = others.running_at(replica.digest(proposal), values)
+            point, owner = replica.ask(), None
+            if not replica.noisy:
+                owner = others.running_at(replica.space, point.x, replica.digest(point))
             if owner is None:
                 if not unserved:
-                    return proposal, shared
+                    return point, shared
                 owner = unserved.pop(0)
-            replica.assign(proposal, owner)
+            replica.assign(point, owner)
             shared.append(owner)
         return replica.ask(), shared

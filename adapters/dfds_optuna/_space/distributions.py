@@ -84,6 +84,31 @@ def position_of(coordinate: float, distribution: BaseDistribution) -> float:
     return min(max((place - low) / (high - low), 0.0), 1.0) if low < high else 0.5
 
 
+def rescale(coordinate: float, source: BaseDistribution, target: BaseDistribution) -> float:
+    """The coordinate at the same position in another range."""
+    return coordinate_at(position_of(coordinate, source), target)
+
+
+def cell_count(d: BaseDistribution) -> int | None:
+    """Into how many equal cells a range of numbers must be cut to have each value in its own.
+
+    None for a continuous range, and for choices.
+    """
+    if not isinstance(d, Numeric) or (d.step is None and not d.single()):
+        return None
+    low, high = _span(d)
+    # On a log scale the last value has the narrowest cell, of about 1 / high.
+    count = (high - low) * (d.high + 1) if d.log else (high - low) / (d.step or 1)
+    return max(round(count), 1) if math.isfinite(count) else None
+
+
+def are_compatible(one: BaseDistribution, other: BaseDistribution) -> bool:
+    """Whether they differ in nothing but their bounds and steps."""
+    if isinstance(one, Numeric) and isinstance(other, Numeric):
+        return type(one) is type(other) and one.log == other.log
+    return one == other
+
+
 def _span(d: Numeric) -> tuple[float, float]:
     """The range on its own scale, widened so that the ends of a grid get whole cells."""
     margin = (d.step or 0) / 2
@@ -107,7 +132,7 @@ def _numeric(distribution: BaseDistribution) -> Numeric:
     return distribution
 
 
-def can_switch(d: BaseDistribution | None) -> bool:
+def can_switch(d: BaseDistribution) -> bool:
     """Whether it is of a kind that objectives usually branch on."""
     if isinstance(d, IntDistribution):
         return (d.high - d.low) // d.step <= _WIDEST_SWITCH

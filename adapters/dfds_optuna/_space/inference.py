@@ -4,28 +4,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from optuna.distributions import BaseDistribution
-
 from dfds_optuna._results import Result
-from dfds_optuna._space.distributions import can_switch
+from dfds_optuna._space.distributions import are_compatible, can_switch
+from dfds_optuna._space.ranges import PATIENCE, RangeHistory
 from dfds_optuna._space.space import Space
 
-_QUICK_CHANGE = 3  # A range that changes twice within so many trials is dynamic, not edited.
-_FIRST_PATIENCE = 50  # A dynamic range that stays put for so many trials is static again.
 _MISSES_TO_OBSOLETE = 5
 
 
 @dataclass(slots=True)
-class _Range:
-    latest: BaseDistribution
-    previous: BaseDistribution | None = None
-    changed_at: int = 0
-    dynamic: bool = False
-    patience: int = _FIRST_PATIENCE
-
-
-@dataclass(slots=True)
-class _Branch:
+class _BranchHistory:
     """The complete trials that have one set of parameters."""
 
     best: Result
@@ -42,8 +30,8 @@ class SpaceInference:
 
     def __init__(self, fixed: Mapping[str, Any], results: Iterable[Result] = ()) -> None:
         self._fixed = fixed
-        self._ranges: dict[str, _Range] = {}
-        self._branches: dict[frozenset[str], _Branch] = {}
+        self._ranges: dict[str, RangeHistory] = {}
+        self._branches: dict[frozenset[str], _BranchHistory] = {}
         self._count = 0
         self._space: Space | None = None
         for result in results:
@@ -52,13 +40,11 @@ class SpaceInference:
     @property
     def space(self) -> Space:
         if self._space is None:
-            distributions = {
-                name: None if known.dynamic else known.latest
-                for name, known in sorted(self._ranges.items())
-                if name not in self._fixed
-            }
+            ranges = {n: r for n, r in sorted(self._ranges.items()) if n not in self._fixed}
+            distributions = {name: known.searched for name, known in ranges.items()}
+            dynamic = frozenset(name for name, known in ranges.items() if known.dynamic)
             obsolete = frozenset(names for names, b in self._branches.items() if b.obsolete)
-            self._space = Space(distributions, self._fixed, obsolete)
+            self._space = Space(distributions, dynamic, self._fixed, obsolete)
         return self._space
 
     @property
@@ -71,32 +57,20 @@ class SpaceInference:
     def add(self, result: Result) -> None:
         self._count += 1
         for name, distribution in result.distributions.items():
-            self._note_range(name, distribution)
-        if self._count % _FIRST_PATIENCE == 0:
-            self._settle_ranges()
+            known = self._ranges.get(name)
+            if known is None or distribution != known.latest:
+                self._space = None
+            # Optuna lets no objective change a kind, a scale or choices: those were added trials.
+            if known is None or not are_compatible(known.latest, distribution):
+                self._ranges[name] = RangeHistory(name, distribution, result.params)
+            else:
+                known.add(distribution, result.params, self._count)
+        if self._count % PATIENCE == 0:
+            self._space = None
+            for known in self._ranges.values():
+                known.settle(self._count)
         if result.complete and result.params:
             self._note_branch(result)
-
-    def _note_range(self, name: str, distribution: BaseDistribution) -> None:
-        known = self._ranges.get(name)
-        if known is None:
-            self._ranges[name] = _Range(distribution)
-            self._space = None
-        elif distribution != known.latest:
-            if not known.dynamic:
-                self._space = None
-                known.dynamic = known.previous is not None and (
-                    distribution == known.previous
-                    or self._count - known.changed_at <= _QUICK_CHANGE
-                )
-            known.previous, known.latest, known.changed_at = known.latest, distribution, self._count
-
-    def _settle_ranges(self) -> None:
-        for known in self._ranges.values():
-            if known.dynamic and self._count - known.changed_at >= known.patience:
-                known.dynamic = False
-                known.patience *= 4  # Each change of space restarts the search: keep them rare.
-                self._space = None
 
     def _note_branch(self, result: Result) -> None:
         """Tell a new branch from an edit that added or removed parameters.
@@ -109,7 +83,7 @@ class SpaceInference:
         if branch is None:
             for other in self._branches.values():
                 other.misses = other.misses or 0
-            branch = self._branches[names] = _Branch(result)
+            branch = self._branches[names] = _BranchHistory(result)
         elif branch.obsolete:
             self._space = None
         branch.misses = None

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import random
 import signal
 
 import numpy as np
@@ -9,16 +10,17 @@ import optuna
 from optuna.storages import JournalStorage
 from optuna.storages.journal import JournalFileBackend
 
-import harness
+from dfds import problems
 from dfds_optuna import DFDSSampler
 
 optuna.logging.set_verbosity(optuna.logging.WARNING)
 
-LEVY = harness.shifted("levy", 3, seed=0)
+LEVY = problems.levy(3)
 
 
 def levy(trial):
-    return LEVY.function([trial.suggest_float(f"x{i}", *LEVY.bounds[i]) for i in range(3)])
+    x = np.array([trial.suggest_float(f"x{i}", -10, 10) for i in range(3)])
+    return LEVY(x - [1.7, -3.1, -0.4])
 
 
 def bowl(trial):
@@ -56,13 +58,47 @@ def eventful(trial):
     return value
 
 
-def new_study(seed=0, *, variant="refined", x0=None, **arguments):
-    return optuna.create_study(sampler=DFDSSampler(seed=seed, variant=variant, x0=x0), **arguments)
+def triangle(trial):
+    """Two integers, of which one bounds the other: 230 points."""
+    a = trial.suggest_int("a", 1, 20)
+    return (a - 7) ** 2 + (trial.suggest_int("b", 0, a) - 3) ** 2
+
+
+def new_study(seed=0, **arguments):
+    own = {"variant", "x0", "noisy", "constraints_func"} & arguments.keys()
+    sampler = DFDSSampler(seed=seed, **{name: arguments.pop(name) for name in own})
+    return optuna.create_study(sampler=sampler, **arguments)
 
 
 def run(objective, trials, seed=0, **arguments):
     study = new_study(seed, **arguments)
     study.optimize(objective, n_trials=trials)
+    return study
+
+
+def workers_on(storage, options):
+    """Studies that, like processes, have a sampler each and only the storage in common."""
+    optuna.create_study(storage=storage, study_name="study")
+    return [
+        optuna.load_study(study_name="study", storage=storage, sampler=DFDSSampler(**each))
+        for each in options
+    ]
+
+
+def run_in_rounds(studies, objective, rounds):
+    order = random.Random(0)
+    for _ in range(rounds):
+        trials = [study.ask() for study in studies]
+        values = [objective(trial) for trial in trials]
+        for index in order.sample(range(len(trials)), len(trials)):
+            studies[index].tell(trials[index], values[index])
+    return studies[0]
+
+
+def one_trial_per_sampler(study, objective, trials, **options):
+    for _ in range(trials):
+        study.sampler = DFDSSampler(**options)
+        study.optimize(objective, n_trials=1)
     return study
 
 

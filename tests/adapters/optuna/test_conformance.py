@@ -1,4 +1,4 @@
-"""Optuna's own suite for samplers: the 111 cases that apply to a single objective."""
+"""Optuna's own suite for samplers: the paper's variant takes one objective, the default several."""
 
 from functools import partial
 
@@ -27,5 +27,13 @@ class TestRelative(WithDFDS, pytest_samplers.RelativeSamplerTestCase):
     pass
 
 
-class TestSingleObjective(WithDFDS, pytest_samplers.SingleOnlySamplerTestCase):
-    pass
+class TestSingleObjective(pytest_samplers.SingleOnlySamplerTestCase):
+    @pytest.fixture
+    def sampler(self):
+        return partial(DFDSSampler, variant="paper")
+
+
+class TestSeveralObjectives(pytest_samplers.MultiObjectiveSamplerTestCase):
+    @pytest.fixture
+    def sampler(self):
+        return DFDSSampler

@@ -9,7 +9,7 @@ from optuna.distributions import CategoricalDistribution, FloatDistribution
 from optuna.pruners import HyperbandPruner, MedianPruner, SuccessiveHalvingPruner
 from optuna.trial import TrialState
 
-import dfds
+from dfds_optuna import DFDSSampler
 
 EPOCHS = 9
 
@@ -69,36 +69,33 @@ def test_a_trial_may_be_pruned_before_it_has_all_its_parameters():
     assert study.best_value < 1e-4
 
 
-@pytest.fixture
-def observed(monkeypatch):
-    """The value and the mask of each outside result that reaches the real search."""
-    calls, observe = [], dfds.DFDS.observe
-
-    def recorded(search, x, value, **keywords):
-        calls.append((value, list(keywords["unused"])))
-        observe(search, x, value, **keywords)
-
-    monkeypatch.setattr(dfds.DFDS, "observe", recorded)
-    return calls
-
-
-def test_a_trial_that_stopped_early_leaves_unused_only_what_its_branch_does(observed):
+def test_a_trial_that_stopped_early_leaves_unused_only_what_its_branch_does(calls):
     ranges = {name: FloatDistribution(0, 1) for name in "ab"}
     ranges["model"] = CategoricalDistribution(["a", "b", "broken"])
     study = new_study()
     for params, state, value in [
         ({"model": "a"}, TrialState.FAIL, None),
+        ({"model": "a", "a": 0.2}, TrialState.COMPLETE, 1.0),
         ({"model": "b", "b": 0.1}, TrialState.PRUNED, 7.0),
         ({"model": "b"}, TrialState.PRUNED, 0.5),
         ({"model": "broken"}, TrialState.FAIL, None),
-        ({"model": "a", "a": 0.2}, TrialState.COMPLETE, 1.0),
         ({"model": "b", "b": 0.3}, TrialState.COMPLETE, 2.0),
     ]:
         used = {name: ranges[name] for name in params}
         trial = optuna.create_trial(params=params, distributions=used, state=state, value=value)
         study.add_trial(trial)
     study.ask(ranges)
-    values, masks = zip(*observed, strict=True)
+    values, keywords = zip(*calls.results[:6], strict=True)
+    masks = [each["unused"] for each in keywords]
     only_a, only_b = [False, True, False], [True, False, False]
-    assert masks == (only_a, only_b, only_b, [True, True, False], only_a, only_b)
-    assert values == pytest.approx((math.nan, 7, math.nan, math.nan, 1, 2), nan_ok=True)
+    assert masks == [only_a, only_a, only_b, only_b, [True, True, False], only_b]
+    assert values == pytest.approx((math.nan, 1, 7, math.nan, math.nan, 2), nan_ok=True)
+
+
+def test_every_trial_of_another_sampler_is_handed_over(calls):
+    study = optuna.create_study(sampler=optuna.samplers.RandomSampler(0), pruner=MedianPruner())
+    study.optimize(training, n_trials=40)
+    assert len(study.get_trials(states=[TrialState.PRUNED])) > 10
+    study.sampler = DFDSSampler(seed=0)
+    study.optimize(training, n_trials=1)
+    assert [value for value, _ in calls.results] == [trial.value for trial in study.trials[:40]]

@@ -1,6 +1,7 @@
 """The sampler in an ordinary study: options, directions, odd values, constraints, bad input."""
 
 import gc
+import inspect
 import math
 import subprocess
 import sys
@@ -153,44 +154,6 @@ def test_a_study_goes_on_after_ctrl_c():
     assert searches(study) == 1
 
 
-@pytest.mark.parametrize("direction", ["minimize", "maximize"])
-def test_the_optimum_on_a_constraint_is_found(direction):
-    sign = 1 if direction == "minimize" else -1
-
-    def objective(trial):
-        x, y = trial.suggest_float("x", -2, 2), trial.suggest_float("y", -2, 2)
-        trial.set_constraint("disc", x * x + y * y - 1)
-        trial.set_constraint("slack", x - 1.5)
-        return sign * (x + y)
-
-    study = run(objective, 200, direction=direction)
-    assert sign * study.best_value == pytest.approx(-math.sqrt(2), abs=1e-3)
-
-
-def test_constraints_guide_the_search_when_infeasible_trials_are_pruned():
-    def objective(trial):
-        x = np.array([trial.suggest_float(f"x{i}", -5, 5) for i in range(4)])
-        trial.set_constraint("ball", excess := ((x - 2) ** 2).sum() - 0.25)
-        if excess > 0:
-            raise optuna.TrialPruned
-        return x.sum()
-
-    # The ball is 0.003% of the box.
-    assert run(objective, 300).best_value < 8
-
-
-def test_constraints_may_differ_between_trials():
-    def objective(trial):
-        value = bowl(trial)
-        if trial.params["y"] < 0:
-            trial.set_constraint("left", trial.params["x"] - 1)
-        if trial.params["x"] < -3:
-            trial.set_constraint("never", math.inf)
-        return value
-
-    assert run(objective, 300).best_value == pytest.approx(0.09, abs=0.02)
-
-
 def test_one_sampler_serves_several_studies_in_turn():
     sampler = DFDSSampler(seed=0)
     studies = [optuna.create_study(sampler=sampler, study_name="same") for _ in range(2)]
@@ -219,6 +182,11 @@ def test_a_sampler_does_not_keep_a_study_alive():
         ({"seed": -1}, ValueError, "seed"),
         ({"seed": np.random.default_rng(0)}, TypeError, "integer seed"),
         ({"max_directions": 0}, ValueError, "max_directions"),
+        ({"noisy": "yes"}, TypeError, "noisy"),
+        ({"noisy": True, "variant": "paper"}, ValueError, "published"),
+        ({"direction": "maximize"}, TypeError, "create_study"),
+        ({"constraint_func": print}, TypeError, "Did you mean 'constraints_func'"),
+        ({"constraints_func": [0.0]}, TypeError, "must be a function"),
         ({"extended": True}, TypeError, "outside the bounds"),
         ({"x0": [1.0, 2.0]}, TypeError, r"\[1.0, 2.0\].*dict"),
     ],
@@ -239,15 +207,19 @@ def test_an_infinite_range_is_refused():
         run(lambda trial: trial.suggest_float("x", 0, math.inf), 1)
 
 
-def test_several_objectives_are_refused_without_stranding_a_trial():
-    study = new_study(directions=["minimize", "minimize"])
-    with pytest.raises(ValueError, match=r"2 objectives.*NSGAIISampler"):
-        study.optimize(lambda trial: (bowl(trial), 0), n_trials=3)
-    assert [trial.state for trial in study.trials] == [TrialState.FAIL]
-
-
 def test_a_missing_optuna_names_the_extra():
     code = "import sys; sys.modules['optuna'] = None; import dfds_optuna"
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "ImportError" in result.stderr
     assert "dfds[optuna]" in result.stderr
+
+
+def test_a_private_part_that_optuna_no_longer_has_is_named():
+    study = new_study()
+    del study._study_id
+    with pytest.raises(RuntimeError, match=rf"Study._study_id.*Optuna {optuna.__version__}"):
+        study.sampler.stop_reason(study)
+
+
+def test_an_editor_finds_the_source():
+    assert "def recommend" in inspect.getsource(DFDSSampler)

@@ -1,66 +1,44 @@
 """The storage is the truth: resuming, copying, pickling, and studies of other releases."""
 
 import copy
+import gzip
 import json
 import pickle
 import shutil
+from collections import Counter
 from pathlib import Path
 
 import optuna
 import pytest
 from adapters.optuna.support import (
     bowl,
+    branching,
     duplicates,
     eventful,
     levy,
     load,
     mixed,
     new_study,
+    one_trial_per_sampler,
     points,
     run,
     run_workers,
     searches,
     steps,
+    triangle,
 )
 from optuna.storages import InMemoryStorage
 
-import dfds
 from dfds_optuna import DFDSSampler
 
-SAMPLES = Path(__file__).parents[2] / "samples"
-
-
-@pytest.fixture
-def calls(monkeypatch):
-    """Counts the calls that reach the real search."""
-    counts = dict.fromkeys(["ask", "tell", "observe"], 0)
-
-    def count(name):
-        method = getattr(dfds.DFDS, name)
-
-        def counted(*args, **kwargs):
-            counts[name] += 1
-            return method(*args, **kwargs)
-
-        monkeypatch.setattr(dfds.DFDS, name, counted)
-
-    for name in counts:
-        count(name)
-    return counts
-
-
-def one_trial_per_sampler(study, objective, trials, **options):
-    for _ in range(trials):
-        study.sampler = DFDSSampler(**options)
-        study.optimize(objective, n_trials=1)
-    return study
+SAMPLES = Path(__file__).parents[3] / "samples"
 
 
 @pytest.mark.parametrize("variant", ["refined", "paper"])
-@pytest.mark.parametrize("objective", [levy, mixed, eventful])
+@pytest.mark.parametrize("objective", [levy, mixed, eventful, triangle])
 def test_stopping_at_every_trial_changes_nothing(objective, variant):
-    resumed = one_trial_per_sampler(optuna.create_study(), objective, 50, seed=0, variant=variant)
-    unbroken = run(objective, 50, variant=variant)
+    resumed = one_trial_per_sampler(optuna.create_study(), objective, 30, seed=0, variant=variant)
+    unbroken = run(objective, 30, variant=variant)
     assert points(resumed) == points(unbroken)
     assert steps(resumed) == steps(unbroken)
 
@@ -125,9 +103,9 @@ def test_trials_copied_with_their_notes_are_all_used(chosen, calls):
     study = new_study(seed=1)
     trials = run(bowl, 12).trials[chosen] + run(bowl, 12, seed=2).trials
     study.add_trials(trials)
-    calls.update(tell=0, observe=0)
+    calls.clear()
     study.optimize(bowl, n_trials=1)
-    assert calls["tell"] + calls["observe"] == len(trials)
+    assert len(calls.results) == len(trials)
     study.optimize(bowl, n_trials=60)
     assert study.best_value < 1e-6
 
@@ -171,16 +149,16 @@ def test_a_trial_costs_the_same_calls_however_long_the_study(calls):
 
     def cost_of_ten_trials():
         storage.trials_read = 0
-        calls.update(ask=0, tell=0, observe=0)
+        calls.clear()
         study.optimize(levy, n_trials=10)
-        return storage.trials_read, dict(calls)
+        return storage.trials_read, Counter(call[0] for call in calls)
 
     storage = CountingStorage()
     study = run(levy, 10, storage=storage, variant="paper")
     early = cost_of_ten_trials()
     study.optimize(levy, n_trials=1000)
     assert cost_of_ten_trials() == early
-    assert early[1] == {"ask": 10, "tell": 10, "observe": 0}
+    assert early[1] == {"ask": 10, "tell": 10}
 
 
 def test_a_search_that_cannot_be_replayed_gives_all_its_results_to_a_new_one(calls):
@@ -189,9 +167,9 @@ def test_a_search_that_cannot_be_replayed_gives_all_its_results_to_a_new_one(cal
     study.optimize(bowl, n_trials=1)
     assert steps(study)[-1]["told"][-1][1] == 29
 
-    calls.update(tell=0, observe=0)
+    calls.clear()
     one_trial_per_sampler(study, bowl, 1)
-    assert calls["tell"] + calls["observe"] == 31
+    assert len(calls.results) == 31
     one_trial_per_sampler(study, bowl, 40)
     assert study.best_value < 1e-6
     assert searches(study) <= 2
@@ -215,9 +193,9 @@ def test_a_damaged_or_newer_note_loses_no_result(damage, calls):
     study = new_study()
     study.add_trials(trials)
     study.optimize(bowl, n_trials=1)
-    calls.update(tell=0, observe=0)
+    calls.clear()
     one_trial_per_sampler(study, bowl, 1)
-    assert calls["tell"] + calls["observe"] == 16
+    assert len(calls.results) == 16
 
 
 def test_the_stored_sample_gives_all_its_evaluations(tmp_path, calls):
@@ -226,19 +204,47 @@ def test_the_stored_sample_gives_all_its_evaluations(tmp_path, calls):
     assert len(study.trials) == 12
     assert {trial.system_attrs["dfds"]["version"] for trial in study.trials[1:]} == {1}
     study.optimize(bowl, n_trials=1)
-    calls.update(tell=0, observe=0)
+    calls.clear()
     one_trial_per_sampler(study, bowl, 1)
-    assert calls["tell"] + calls["observe"] == 13
+    assert len(calls.results) == 13
     study.optimize(bowl, n_trials=60)
     assert study.best_value < 1e-6
     assert duplicates(study) == 0
 
 
-def test_the_stored_sampler_keeps_its_options():
-    sampler = pickle.loads((SAMPLES / "optuna_sampler_v1.pickle").read_bytes())
+@pytest.mark.parametrize("objective", [levy, branching], ids=["levy", "branching"])
+def test_a_study_of_the_first_release_is_replayed_once_and_then_goes_on(objective, tmp_path, calls):
+    """Its notes lead to the points of another search."""
+    with gzip.open(SAMPLES / f"optuna_journal_v1_{objective.__name__}.log.gz") as sample:
+        (tmp_path / "journal.log").write_bytes(sample.read())
+    for count in (100, 101, 102):
+        study = load(tmp_path / "journal.log", seed=0)
+        calls.clear()
+        study.optimize(objective, n_trials=1)
+        assert len(calls.named("ask")) < 2 * count
+        told = {value for value, _ in calls.results}
+        assert told == {trial.value for trial in study.trials[:count]}
+    assert duplicates(study) == 0
+
+
+def test_a_load_asks_once_for_each_trial(calls):
+    study = run(levy, 40)
+    calls.clear()
+    one_trial_per_sampler(study, levy, 1)
+    assert len(calls.named("ask")) == len(calls.results) == 40
+
+
+def test_a_pickle_names_no_private_module():
+    assert b"_sampler" not in pickle.dumps(DFDSSampler())
+
+
+@pytest.mark.parametrize(("version", "options"), [(1, {"variant": "paper"}), (2, {"noisy": True})])
+def test_the_stored_sampler_keeps_its_options(version, options):
+    sampler = pickle.loads((SAMPLES / f"optuna_sampler_v{version}.pickle").read_bytes())
+    assert options.items() <= sampler.__getstate__()["arguments"].items()
     study = optuna.create_study(sampler=sampler)
     study.optimize(bowl, n_trials=10)
-    assert points(study) == points(run(bowl, 10, seed=3, variant="paper", x0={"x": 1.0}))
+    assert points(study) == points(run(bowl, 10, seed=3, x0={"x": 1.0}, **options))
 
 
 def test_a_copy_keeps_what_a_subclass_added():

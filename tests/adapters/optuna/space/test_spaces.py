@@ -4,23 +4,20 @@ import math
 
 import optuna
 import pytest
-from adapters.optuna.support import bowl, branching, duplicates, new_study, points, run, searches
-from optuna.distributions import FloatDistribution, IntDistribution
+from adapters.optuna.support import (
+    bowl,
+    branching,
+    duplicates,
+    new_study,
+    points,
+    run,
+    searches,
+)
+from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
 from dfds_optuna import DFDSSampler
 
 pytestmark = pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
-
-
-@pytest.fixture
-def optuna_log(caplog):
-    logger = optuna.logging.get_logger("optuna")
-    level = logger.level
-    logger.setLevel(optuna.logging.WARNING)
-    logger.addHandler(caplog.handler)
-    yield caplog
-    logger.removeHandler(caplog.handler)
-    logger.setLevel(level)
 
 
 def best_of(trials):
@@ -60,7 +57,7 @@ def test_a_branch_with_no_parameters_is_not_tried_again_and_again():
             return 1 + bowl(trial)
         return 0.0
 
-    assert duplicates(run(objective, 60)) <= 3
+    assert duplicates(run(objective, 60)) == 0
 
 
 def test_a_small_conditional_space_can_be_overspent():
@@ -70,26 +67,34 @@ def test_a_small_conditional_space_can_be_overspent():
 
     study = run(objective, 30)
     assert len(set(points(study))) == 8
-    assert len(set(points(study)[:11])) == 8
+    assert len(set(points(study)[:8])) == 8
 
 
-def test_a_range_that_depends_on_another_parameter_is_searched():
-    def objective(trial):
-        high = trial.suggest_float("high", 1, 5)
-        return (high - 3) ** 2 + (trial.suggest_float("low", 0, high) - 2) ** 2
+def test_an_edited_integer_range_keeps_the_old_trials_where_they_were():
+    def objective(trial, high):
+        return abs(trial.suggest_int("n", 0, high) - 17) + trial.suggest_float("x", -1, 1) ** 2
 
-    study = run(objective, 200)
-    assert study.best_value < 1e-5
-    assert searches(study) <= 4
+    study = run(lambda trial: objective(trial, 10), 20)
+    study.optimize(lambda trial: objective(trial, 30), n_trials=40)
+    assert "n" in study.ask(study.trials[-1].distributions).relative_params
+    assert study.best_params["n"] == 17
 
 
-def test_one_name_may_have_a_range_for_each_branch():
-    def objective(trial):
-        if trial.suggest_categorical("optimizer", ["sgd", "adam"]) == "sgd":
-            return 1 + math.log10(trial.suggest_float("rate", 1e-2, 1, log=True)) ** 2
-        return (math.log10(trial.suggest_float("rate", 1e-6, 1e-3, log=True)) + 4) ** 2
+@pytest.mark.parametrize(
+    "bit",
+    [IntDistribution(0, 1), CategoricalDistribution([False, True]), CategoricalDistribution("ab")],
+    ids=["integer", "boolean", "category"],
+)
+def test_every_two_valued_parameter_is_searched_alike(bit):
+    def bits_tried(distribution):
+        study, tried = new_study(), []
+        for _ in range(25):
+            trial = study.ask({f"bit{i:02}": distribution for i in range(12)})
+            tried.append([distribution.to_internal_repr(v) for v in trial.params.values()])
+            study.tell(trial, sum(value != i % 2 for i, value in enumerate(tried[-1])))
+        return tried
 
-    assert run(objective, 150).best_value < 1e-5
+    assert bits_tried(bit) == bits_tried(CategoricalDistribution([0, 1]))
 
 
 @pytest.mark.parametrize(
@@ -210,6 +215,43 @@ def test_partial_fixed_sampler_leaves_the_rest_to_be_optimized(trials_before):
     study.sampler = sampler
     study.optimize(tilted, n_trials=80)
     assert study.best_value < 1e-6
+
+
+def test_nested_partial_fixed_samplers_leave_the_rest_to_be_optimized():
+    inner = optuna.samplers.PartialFixedSampler({"y": 3.0, "z": 9.0}, DFDSSampler(seed=0))
+    study = optuna.create_study(sampler=optuna.samplers.PartialFixedSampler({"z": 1.0}, inner))
+    study.optimize(lambda trial: bowl(trial) + trial.suggest_float("z", 0, 9), n_trials=60)
+    assert study.best_value == pytest.approx(26, abs=1e-4)
+    assert duplicates(study) == 0
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (CategoricalDistribution([1, 2]), CategoricalDistribution([1, 2, 3])),
+        (CategoricalDistribution([1, 2, 3]), CategoricalDistribution([3, 1])),
+        (CategoricalDistribution(["one", None]), IntDistribution(1, 3)),
+        (FloatDistribution(0, 3), FloatDistribution(0.1, 3, log=True)),
+        (IntDistribution(1, 3), FloatDistribution(1, 3)),
+        (FloatDistribution(1, 3), IntDistribution(1, 3)),
+        (IntDistribution(1, 3), CategoricalDistribution([1, 2, 3])),
+    ],
+    ids=repr,
+)
+@pytest.mark.parametrize("trials_before", [0, 3])
+def test_added_trials_may_have_another_kind_of_distribution(old, new, trials_before):
+    def advance(study, distribution, count):
+        for _ in range(count):
+            trial = study.ask({"p": distribution})
+            p = trial.params["p"]
+            study.tell(trial, bowl(trial) + (3 - p if isinstance(p, int | float) else 5))
+        return study
+
+    study = advance(new_study(), new, trials_before)
+    study.add_trials(advance(new_study(seed=1), old, 10).trials)
+    advance(study, new, 30)
+    assert "p" in study.ask({"p": new}).relative_params
+    assert max(trial.params["p"] for trial in study.trials[-30:]) > 2.5
 
 
 def test_an_enqueued_point_is_learned_from():

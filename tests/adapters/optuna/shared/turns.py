@@ -54,10 +54,10 @@ class Connection:
         return getattr(self._storage, name)
 
 
-def run_in_turns(objective, workers, trials, order, seed=0):
+def run_in_turns(objective, workers, trials, order, seed=0, directions=None, **options):
     """Each worker runs so many trials with a sampler of its own, as a process would."""
     storage, turns = InMemoryStorage(), Turns(workers, order)
-    shared = optuna.create_study(storage=storage, study_name="study")
+    shared = optuna.create_study(storage=storage, study_name="study", directions=directions)
 
     def work(worker):
         turns.wait(worker)
@@ -65,7 +65,7 @@ def run_in_turns(objective, workers, trials, order, seed=0):
             study = optuna.load_study(
                 study_name="study",
                 storage=Connection(storage, turns, worker),
-                sampler=DFDSSampler(seed=seed, warn_independent_sampling=False),
+                sampler=DFDSSampler(seed=seed, warn_independent_sampling=False, **options),
             )
             study.optimize(objective, n_trials=trials)
         finally:

@@ -6,17 +6,22 @@ from itertools import combinations
 from dfds_optuna._space.distributions import can_switch
 from dfds_optuna._space.space import Space
 
+Branch = tuple[int, ...]  # The indices of the variables that a complete trial used.
 
-class Switches:
+
+class Branches:
     """A switch is a category or a small integer in which two branches have never shared a value."""
 
     def __init__(self, space: Space) -> None:
-        self._candidates = {i for i, d in enumerate(space.distributions.values()) if can_switch(d)}
-        self._seen: dict[tuple[int, ...], dict[int, frozenset[float]]] = {}  # By branch, variable.
+        self._candidates = {space.indices[n] for n, d in space.static.items() if can_switch(d)}
+        self._seen: dict[Branch, dict[int, frozenset[float]]] = {}  # The candidates' values.
         self._switches: set[int] = set()
 
-    def add(self, branch: tuple[int, ...], x: Sequence[float]) -> None:
-        """A complete trial at `x`, which used the variables with these indices."""
+    def __contains__(self, used: tuple[int, ...]) -> bool:
+        return used in self._seen
+
+    def add(self, branch: Branch, x: Sequence[float]) -> None:
+        """Note a complete trial at `x`."""
         seen = self._seen.setdefault(branch, {})
         for index in self._candidates.intersection(branch):
             values = seen.get(index, frozenset())
@@ -30,18 +35,17 @@ class Switches:
 
     def may_use(self, used: tuple[int, ...], x: Sequence[float]) -> set[int]:
         """The variables that a trial at `x` might have used, had it not stopped after `used`."""
-        possible = set(used)
+        possible, switches = set(used), self._switches.intersection(used)
         for branch, seen in self._seen.items():
-            switches = self._switches.intersection(used)
             if set(used) <= set(branch) and all(x[index] in seen[index] for index in switches):
                 possible.update(branch)
         return possible
 
     def used_at(self, x: Sequence[float]) -> list[int]:
-        """The variables of the branches that `x` may take. Empty if it fits none."""
+        """The variables of the branches that `x` may take. All of them if it fits none."""
         used: set[int] = set()
         for branch, seen in self._seen.items():
             switches = self._switches.intersection(seen)
             if switches and all(x[index] in seen[index] for index in switches):
                 used.update(branch)
-        return sorted(used)
+        return sorted(used or range(len(x)))

@@ -1,0 +1,111 @@
+"""Studies with two to four objectives."""
+
+import math
+
+import moocore
+import optuna
+import pytest
+from adapters.optuna.shared.turns import at_random, in_step, run_in_turns
+from adapters.optuna.support import (
+    bowl,
+    branching,
+    duplicates,
+    new_study,
+    one_trial_per_sampler,
+    points,
+    run,
+    searches,
+)
+from optuna.trial import TrialState
+
+from dfds_optuna import DFDSSampler
+
+BOTH = ["minimize", "minimize"]
+
+
+def two_bowls(trial):
+    """The best trade-offs lie between the two centers, where the values are t² and (2 − t)²."""
+    x = [trial.suggest_float(f"x{i}", -5, 5) for i in range(3)]
+    return math.dist(x, (1, 2, 3)) ** 2, math.dist(x, (1, 2, 1)) ** 2
+
+
+def share_of_the_hypervolume(study):
+    values = [trial.values for trial in study.best_trials]
+    return moocore.hypervolume(values, ref=[4, 4]) / (16 - 8 / 3)
+
+
+def test_the_front_is_found():
+    study = run(two_bowls, 200, directions=BOTH)
+    assert share_of_the_hypervolume(study) > 0.85
+    assert duplicates(study) == 0
+    assert searches(study) == 1
+
+
+def test_mixed_directions_visit_the_same_points():
+    def mirrored(trial):
+        first, second = two_bowls(trial)
+        return first, -second
+
+    mixed = run(mirrored, 40, directions=["minimize", "maximize"])
+    assert points(mixed) == points(run(two_bowls, 40, directions=BOTH))
+
+
+def test_constraints_steer_the_search():
+    def above_two(trial):
+        return [2 - trial.params["x2"]]
+
+    study = run(two_bowls, 200, directions=BOTH, constraints_func=above_two)
+    assert all(trial.params["x2"] >= 2 for trial in study.best_trials)
+    assert len(study.best_trials) > 10
+    assert min(trial.values[1] for trial in study.best_trials) < 1.3
+
+
+def test_stopping_at_every_trial_changes_nothing():
+    def eventful(trial):
+        values = branching(trial), abs(trial.params["shared"]), trial.suggest_int("n", 0, 3)
+        if trial.number % 7 == 5:
+            raise optuna.TrialPruned
+        return (math.nan, 0, 0) if trial.number % 7 == 3 else values
+
+    directions = ["minimize", "maximize", "minimize"]
+    resumed = optuna.create_study(directions=directions)
+    one_trial_per_sampler(resumed, eventful, 25, seed=0)
+    assert points(resumed) == points(run(eventful, 25, directions=directions))
+    assert duplicates(resumed) == 0
+
+
+@pytest.mark.parametrize("order", [in_step(), at_random(0)], ids=["in step", "at random"])
+def test_workers_share_one_search(order):
+    study = run_in_turns(two_bowls, 4, 30, order, directions=BOTH)
+    assert duplicates(study) == 0
+    assert share_of_the_hypervolume(study) > 0.5
+
+
+def test_a_study_of_another_sampler_is_taken_over():
+    study = optuna.create_study(directions=BOTH, sampler=optuna.samplers.NSGAIISampler(seed=0))
+    study.optimize(two_bowls, n_trials=60)
+    study.sampler = DFDSSampler(seed=0, x0={"x0": 1, "x1": 2, "x2": 2})
+    study.optimize(two_bowls, n_trials=1)
+    assert study.trials[-1].values == [1, 1]
+    assert study.trials[-1].system_attrs["dfds"]["steps"][0]["told"] == [[0, 59]]
+
+
+@pytest.mark.parametrize(
+    ("count", "options", "message"),
+    [
+        (5, {}, "5 objectives.*at most 4"),
+        (2, {"variant": "paper"}, "2 objectives.*variant='paper'"),
+        (2, {"noisy": True}, "2 objectives.*noisy=True"),
+    ],
+)
+def test_what_cannot_be_searched_is_refused_without_stranding_a_trial(count, options, message):
+    study = new_study(directions=["minimize"] * count, **options)
+    with pytest.raises(ValueError, match=message):
+        study.optimize(lambda trial: [bowl(trial)] * count, n_trials=3)
+    assert [trial.state for trial in study.trials] == [TrialState.FAIL]
+
+
+def test_there_is_no_single_recommendation():
+    study = run(two_bowls, 3, directions=BOTH)
+    with pytest.raises(ValueError, match="best_trials"):
+        study.sampler.recommend(study)
