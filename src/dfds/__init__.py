@@ -14,7 +14,7 @@ from dfds._machine.stop_reason import StopReason
 from dfds._pareto.results import ParetoPoint
 from dfds._pareto.search import ParetoSearch
 from dfds._space.regions import Ball
-from dfds._space.variables import Categorical, Integer, Real, Unbounded
+from dfds._space.variables import Categorical, Integer, Real, Unbounded, Variable
 from dfds._strategy import Phase
 
 __version__ = "0.1.0"
@@ -34,6 +34,7 @@ __all__ = [
     "Settings",
     "StopReason",
     "Unbounded",
+    "Variable",
     "check_options",
     "minimize",
 ]

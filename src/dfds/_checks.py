@@ -3,14 +3,35 @@
 from __future__ import annotations
 
 import difflib
+import functools
+import inspect
 import math
 import reprlib
-from collections.abc import Iterable
-from typing import Any
+import sys
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from dfds._strategy import Array
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_NEGATE = "DFDS always minimizes. To maximize, negate the objective: return -value."
+_OTHER_LIBRARIES = dict.fromkeys(
+    ("maximize", "maximise", "minimize", "minimise", "direction", "directions", "sense", "mode"),
+    _NEGATE,
+)
+# What other optimizers call our keywords. Spelling alone would suggest the wrong one, or none.
+_SYNONYMS = {
+    **dict.fromkeys(("maxfev", "maxfun", "maxiter", "budget", "n_trials", "n_calls"), "max_evals"),
+    **dict.fromkeys(("rng", "random_state"), "seed"),
+    "n_jobs": "workers",
+    "disp": "progress",
+    "verbose": "progress",
+    "timeout": "max_time",
+}
 
 _brief = reprlib.Repr()
 _brief.maxother = _brief.maxstring = 80
@@ -27,7 +48,7 @@ def number(value: Any, name: str) -> float:
     """The value as a float. Text and complex numbers are refused, though float() takes some."""
     if not isinstance(value, str | bytes | complex | np.complexfloating):
         try:
-            return float(value)
+            return float(unmasked(value))
         except OverflowError:
             return math.inf if value > 0 else -math.inf
         except (TypeError, ValueError):
@@ -62,7 +83,7 @@ def flag(value: Any, name: str) -> bool:
 def numbers(values: Any, name: str) -> Array:
     """A new float array. NumPy alone would turn None into NaN and parse text."""
     try:
-        array = np.asarray(values)
+        array = np.asarray(unmasked(values))
     except ValueError:
         raise ValueError(f"{name} is {show(values)}, whose rows must be of equal length.") from None
     if array.dtype.kind in "fiub":
@@ -73,6 +94,18 @@ def numbers(values: Any, name: str) -> Array:
     return np.array(items, dtype=np.float64).reshape(array.shape)
 
 
+def unmasked(values: Any) -> Any:
+    """The values, with NaN for masked ones and pandas' NA. NumPy alone would drop the mask."""
+    kind = type(values)
+    if kind is float or kind is np.ndarray:
+        return values
+    if isinstance(values, list | tuple):
+        return [unmasked(item) for item in values]
+    if hasattr(kind, "filled") and np.any(values.mask):
+        return values.astype(np.float64).filled(math.nan)
+    return math.nan if kind.__name__ == "NAType" else values
+
+
 def suggestion(word: Any, known: Iterable[str]) -> str:
     """A sentence that offers the closest known word, or lists them all."""
     known = list(known)
@@ -81,5 +114,28 @@ def suggestion(word: Any, known: Iterable[str]) -> str:
 
 
 def refuse_keywords(unknown: Iterable[str], known: Iterable[str]) -> None:
+    known = list(known)
     for keyword in unknown:
-        raise TypeError(f"Unknown keyword {keyword!r}. {suggestion(keyword, known)}")
+        meant = _SYNONYMS[keyword] if _SYNONYMS.get(keyword) in known else keyword
+        advice = _OTHER_LIBRARIES.get(keyword) or suggestion(meant, known)
+        raise TypeError(f"Unknown keyword {keyword!r}. {advice}")
+
+
+def explains_keywords(function: Function) -> Function:
+    """Give advice on an unknown keyword. Catching it by ** would hide it from type checkers."""
+    known = [name for name in inspect.signature(function).parameters if name != "self"]
+
+    @functools.wraps(function)
+    def checked(*args: Any, **keywords: Any) -> Any:
+        refuse_keywords((name for name in keywords if name not in known), known)
+        return function(*args, **keywords)
+
+    return cast(Function, checked)
+
+
+def warn(message: str) -> None:
+    """A warning that points at the line that called into this package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("dfds."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)

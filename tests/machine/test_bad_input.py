@@ -1,6 +1,7 @@
 """Each error names the value and the rule, and comes before anything changes."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from driving import both_variants, bowl, run
 from scipy.optimize import Bounds
@@ -54,6 +55,9 @@ SHARED = [
     ({"max_directions": 0}, "max_directions.* is 0"),
     ({"max_direction": 5}, "'max_direction'. Did you mean 'max_directions'"),
     ({"popsize": 5}, "'popsize'. Choose from .*epsilon"),
+    ({"maximize": True}, "negate the objective"),
+    ({"direction": "maximize"}, "negate the objective"),
+    ({"random_state": 0}, "Did you mean 'seed'"),
 ]
 
 
@@ -113,3 +117,87 @@ def test_refused_calls_leave_the_run_unchanged(variant):
     search.tell(out, 2.0)
     twin.tell(twins_out, 2.0)
     np.testing.assert_array_equal(run(search, bowl, 20), run(twin, bowl, 20))
+
+
+@pytest.mark.parametrize("bounds", [([-5, -5], [5, 5]), [(0, 0), (1, 1)], ([0, 0], [1, 9])])
+def test_lows_and_highs_that_pass_for_pairs_get_a_warning(bounds):
+    with pytest.warns(UserWarning, match="fixes variable 0.*all the lows") as caught:
+        dfds.DFDS(bounds)
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("bounds", [([0] * 3, [1] * 3), ([0, -1], [5, 1]), ([0], [1]), (0, [1, 2])])
+def test_other_lows_and_highs_are_named_in_the_error(bounds):
+    with pytest.raises(ValueError, match="all the lows"):
+        dfds.DFDS(bounds)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("bounds", [[(0, 0), (1, 9)], ([0, 1], [2, 3]), Bounds([0, 1], [0, 1])])
+def test_ordinary_pairs_get_no_warning(bounds):
+    assert dfds.DFDS(bounds).ask().x.shape == (2,)
+
+
+HIDDEN = np.ma.array([-1.0], mask=[True])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("missing", [HIDDEN, np.ma.masked, [np.ma.masked], pd.NA])
+def test_a_masked_value_or_constraint_is_a_failure(missing):
+    search = dfds.DFDS(BOX, seed=0)
+    search.tell(search.ask(), missing)
+    search.tell(search.ask(), 1.0, inequalities=missing)
+    search.observe([0.1, 0.2], missing)
+    search.observe([0.2, 0.1], 1.0, equalities=missing)
+    search.tell_batch(search.ask_batch(2), [missing, missing])
+    search.tell_batch(search.ask_batch(2), [1, 1], inequalities=[missing, missing])
+    assert (search.evaluations, search.best) == (8, None)
+
+
+@both_variants
+def test_only_the_masked_rows_of_a_batch_fail(variant):
+    search = dfds.DFDS(BOX, seed=0, variant=variant)
+    search.tell_batch(search.ask_batch(3), np.ma.array([1, 2, 3], mask=[True, False, False]))
+    assert search.best.value == 2
+    with pytest.raises(ValueError, match="has nan"):
+        search.observe(np.ma.array([0.5, 0.5], mask=[True, False]), 0.0)
+
+
+def test_a_data_frame_of_constraints_is_read_by_rows():
+    search = dfds.DFDS(BOX, seed=0)
+    search.tell_batch(search.ask_batch(2), [1, 2], inequalities=pd.DataFrame([[1, 1], [-1, -1]]))
+    assert (search.best.value, search.best.feasible) == (2, True)
+
+
+NAMED = [dfds.Real(0, 5, name="a"), dfds.Real(0, 5, name="b")]
+
+
+@pytest.mark.parametrize("keyed", [dict, pd.Series])
+def test_keyed_input_is_matched_by_name(keyed):
+    search = dfds.DFDS(
+        NAMED, x0=keyed({"b": 1, "a": 2.5}), integrality=keyed({"b": True, "a": False})
+    )
+    assert search.ask().x.tolist() == [2.5, 1]
+    search.observe(keyed({"b": 3, "a": 4}), 1.0)
+    assert search.best.x.tolist() == [4, 3]
+    search.tell(search.ask(), 0.0, x=keyed({"b": 0, "a": 1}))
+    assert search.best.x.tolist() == [1, 0]
+    with pytest.raises(ValueError, match="variable 'a' is missing"):
+        search.observe(keyed({"b": 3, "c": 4}), 1.0)
+
+
+def test_a_series_without_the_variables_names_is_read_by_position():
+    assert dfds.DFDS(NAMED, x0=pd.Series([1, 2])).ask().x.tolist() == [1, 2]
+    assert dfds.DFDS(BOX, x0=pd.Series({"b": 1, "a": 0})).ask().x.tolist() == [1, 0]
+    with pytest.warns(UserWarning, match="by position"):
+        assert dfds.DFDS(NAMED, x0=pd.Series({"B": 1, "A": 2})).ask().x.tolist() == [1, 2]
+    with pytest.raises(TypeError, match="variables have none"):
+        dfds.DFDS(BOX, x0={"b": 1, "a": 0})
+
+
+@pytest.mark.parametrize(("variant", "count"), [("refined", 100_001), ("paper", 10**12)])
+def test_a_batch_beyond_the_limit_is_refused(variant, count):
+    search = dfds.DFDS(BOX, variant=variant)
+    with pytest.raises(ValueError, match="at most"):
+        search.ask_batch(count)
+    assert search.pending == 0

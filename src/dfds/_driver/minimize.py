@@ -24,7 +24,7 @@ from dfds._driver.problem import describe_problem
 from dfds._driver.run import Limits, Run
 from dfds._driver.watch import Callback, ProgressBar
 from dfds._machine.search import DFDS
-from dfds._machine.settings import Seed
+from dfds._machine.settings import Seed, Variant
 from dfds._space.bounds import parse_bounds
 from dfds._space.variables import Variable
 from dfds._strategy import Array
@@ -52,7 +52,7 @@ def minimize(
     target: float | None = None,
     max_time: float | None = None,
     seed: Seed | None = None,
-    variant: str = "refined",
+    variant: Variant = "refined",
     step: float | None = None,
     epsilon: float | None = None,
     max_directions: int | None = None,

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dfds._checks import number, numbers, show
+from dfds._checks import number, numbers, show, unmasked
 from dfds._strategy import Array
 
 # Violation, value, and the bytes of the constraints. The first two are the rank: lower is better.
@@ -49,6 +49,8 @@ def read_rows(rows: Any, name: str, count: int) -> list[Any]:
     """The constraints of each point of a batch."""
     if rows is None:
         return [None] * count
+    if hasattr(rows, "columns"):  # Iterating over a data frame gives its column names.
+        rows = numbers(rows, name)
     listed = list(rows) if np.iterable(rows) else []
     if len(listed) != count:
         raise ValueError(
@@ -64,7 +66,7 @@ def _single_value(value: Any) -> float:
             "return? Report a failed evaluation as float('nan')."
         )
     if isinstance(value, list | tuple) or getattr(value, "ndim", None):
-        items = np.asarray(value, dtype=object).ravel()
+        items = np.asarray(unmasked(value), dtype=object).ravel()
         if items.size != 1:
             raise ValueError(
                 f"The objective's value is {show(value)}, which holds {items.size} values, but "

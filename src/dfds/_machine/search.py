@@ -16,9 +16,10 @@ from dfds._machine import blocks, pickling
 from dfds._machine.engine import Engine
 from dfds._machine.outcome import read_outcome, read_rows, read_values
 from dfds._machine.records import Batch, Point, Proposal
-from dfds._machine.settings import SHARED_KEYWORDS, Seed, Settings, make_settings
+from dfds._machine.settings import Seed, Settings, Variant, make_settings
 from dfds._machine.stop_reason import StopReason
 from dfds._space.domain import Domain
+from dfds._space.names import by_name
 from dfds._space.regions import Ball
 from dfds._space.variables import Variable
 from dfds._strategy import Array, Mask, Phase
@@ -26,7 +27,8 @@ from dfds._strategy import Array, Mask, Phase
 if TYPE_CHECKING:
     from scipy.optimize import Bounds, LinearConstraint
 
-_KEYWORDS = ("bounds", *SHARED_KEYWORDS, "extended", "integrality", "region", "equality_tolerance")
+BATCH_LIMIT = 100_000  # Points, where they are made one by one.
+_BLOCK_LIMIT = 10**9  # Numbers, where they are made in one block: 8 GB.
 
 
 class DFDS:
@@ -38,7 +40,7 @@ class DFDS:
     Args:
         bounds: A SciPy `Bounds`, or for each variable a (low, high) pair, `Real`, `Integer`,
             `Categorical` or `Unbounded`. Equal bounds fix a variable.
-        x0: The first point to evaluate.
+        x0: The first point to evaluate. A dict or a pandas Series is matched to named variables.
         seed: A whole number from 0 up, or a NumPy generator to draw one from.
         variant: "refined" joins rays with local search; "paper" is the published algorithm.
         step: The distance between ray points, in the unit cube.
@@ -53,13 +55,14 @@ class DFDS:
         equality_tolerance: How far from 0 an equality constraint may be and still hold.
     """
 
+    @_checks.explains_keywords
     def __init__(
         self,
         bounds: Bounds | Iterable[Variable | Sequence[float] | Array],
         *,
         x0: ArrayLike | None = None,
         seed: Seed | None = None,
-        variant: str = "refined",
+        variant: Variant = "refined",
         step: float | None = None,
         epsilon: float | None = None,
         max_directions: int | None = None,
@@ -72,9 +75,7 @@ class DFDS:
         | Callable[[Array], Any]
         | None = None,
         equality_tolerance: float = 1e-4,
-        **unknown: Any,
     ) -> None:
-        _checks.refuse_keywords(unknown, _KEYWORDS)
         domain = Domain.parse(bounds, integrality, x0, region)
         settings = make_settings(
             domain.dimension,
@@ -160,10 +161,20 @@ class DFDS:
             blocks.discard_block(self._engine, block)
 
     def ask_batch(self, count: int) -> Batch:
-        """The next `count` points, one per row. The paper variant makes them in one NumPy block."""
+        """The next `count` points, one per row. It may be at most 100,000.
+
+        For continuous variables the paper variant makes them in one NumPy block, which may hold up
+        to a billion numbers.
+        """
         count = _checks.whole(count, "The size of the batch", least=1)
         engine = self._engine
         in_block = blocks.can_ask_block(engine)
+        limit = _BLOCK_LIMIT // len(engine.domain.axes) if in_block else BATCH_LIMIT
+        if count > limit:
+            raise ValueError(
+                f"The size of the batch is {count:,}, but may be at most {limit:,}. Ask for "
+                "smaller batches, and tell each before the next: the search learns from them."
+            )
         proposals: list[Proposal] = []
         while len(proposals) < count and (not in_block or blocks.must_ask_singly(engine)):
             proposals.append(self.ask())
@@ -281,7 +292,8 @@ class DFDS:
     def _read_unused(self, unused: ArrayLike | None) -> Mask | None:
         if unused is None:
             return None
-        domain, mask = self._engine.domain, np.asarray(unused)
+        domain = self._engine.domain
+        mask = np.asarray(by_name(unused, [axis.label for axis in domain.axes], "unused"))
         if mask.dtype != np.bool_ or mask.shape != domain.floor.shape:
             raise ValueError(
                 f"unused is {_checks.show(unused)}, but must hold True or False for each of the "

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, cast, get_args
 
 import numpy as np
 
 from dfds import _checks
 
-VARIANTS = ("refined", "paper")
+Variant = Literal["refined", "paper"]
+VARIANTS = get_args(Variant)
 SHARED_KEYWORDS = ("variant", "x0", "seed", "step", "epsilon", "max_directions", "noisy")
 PAPER_EPSILON = 1e-4
 REFINED_DIMENSION_LIMIT = 2000  # Its models are N by N matrices.
@@ -22,7 +24,7 @@ Seed = int | np.integer | np.random.Generator | np.random.RandomState | np.rando
 class Settings:
     """What a search runs with. For the paper variant, `step` and `epsilon` are never None."""
 
-    variant: str
+    variant: Variant
     dimension: int  # Variables that are not fixed.
     seed: int  # Drawn afresh if none was given; passing it again repeats the run.
     step: float | None
@@ -33,23 +35,31 @@ class Settings:
     noisy: bool = False
 
 
+def _explains_other_keywords(function: _checks.Function) -> _checks.Function:
+    @functools.wraps(function)
+    def checked(**options: Any) -> Any:
+        if "extended" in options:
+            raise TypeError(
+                "The keyword 'extended' is not available here, since it evaluates points outside "
+                "the bounds. Use dfds.DFDS or dfds.minimize for it."
+            )
+        _checks.refuse_keywords(options.keys() - set(SHARED_KEYWORDS), SHARED_KEYWORDS)
+        return function(**options)
+
+    return cast(_checks.Function, checked)
+
+
+@_explains_other_keywords
 def check_options(
     *,
-    variant: str = "refined",
+    variant: Variant = "refined",
     seed: Seed | None = None,
     step: float | None = None,
     epsilon: float | None = None,
     max_directions: int | None = None,
     noisy: bool = False,
-    **unknown: Any,
 ) -> None:
     """Raise the error that `DFDS` would raise for these options, before the bounds are known."""
-    if "extended" in unknown:
-        raise TypeError(
-            "The keyword 'extended' is not available here, since it evaluates points outside the "
-            "bounds. Use dfds.DFDS or dfds.minimize for it."
-        )
-    _checks.refuse_keywords(unknown, SHARED_KEYWORDS)
     if not isinstance(variant, str) or variant not in VARIANTS:
         raise ValueError(
             f"variant is {_checks.show(variant)}, but must be 'refined' or 'paper'. "
@@ -89,7 +99,7 @@ def make_settings(
         )
     limit = options["max_directions"]
     return Settings(
-        variant=str(variant),
+        variant=cast(Variant, str(variant)),
         dimension=dimension,
         seed=_integer_seed(options["seed"]),
         step=None if step is None else float(step),

@@ -8,11 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from dfds._checks import flag, number, numbers, positive, show, whole
+from dfds._checks import flag, number, numbers, positive, show, warn, whole
 from dfds._space.axis import Axis
+from dfds._space.names import by_name, variable_label
 from dfds._space.variables import Categorical, Integer, Real, Unbounded, Variable
 
 _FORM = "Give one (low, high) pair for each variable, as in [(-5, 5), (0, 1)]."
+_LOWS_AND_HIGHS = (
+    "If these are all the lows and then all the highs, pass scipy.optimize.Bounds(lows, highs)."
+)
 _EXACT_INTEGERS = 2.0**53  # Beyond this, floats skip integers.
 _FAR = 1e100  # Where growth ends, so that the cube of a coordinate is still a float.
 _FARTHEST = 1e300
@@ -20,15 +24,41 @@ _FARTHEST = 1e300
 
 def parse_bounds(bounds: Any, integrality: Any = None, x0: Any = None) -> tuple[Axis, ...]:
     items = _items(bounds, x0)
-    axes = []
-    for index, (item, integer) in enumerate(
-        zip(items, _mask(integrality, len(items)), strict=True)
-    ):
-        name = item.name if isinstance(item, Variable) else None
-        label = f"variable {index}" if name is None else f"variable {name!r}"
-        variable = item if isinstance(item, Variable) else _pair(item, index)
-        axes.append(_axis(variable, label, integer))
-    return tuple(axes)
+    labels = [
+        variable_label(item.name if isinstance(item, Variable) else None, index)
+        for index, item in enumerate(items)
+    ]
+    integers = _mask(by_name(integrality, labels, "integrality"), len(items))
+    transposed = not hasattr(bounds, "lb") and _could_be_lows_and_highs(items)
+    try:
+        variables = [
+            item if isinstance(item, Variable) else _pair(item, index)
+            for index, item in enumerate(items)
+        ]
+        axes = tuple(map(_axis, variables, labels, integers))
+    except ValueError as error:
+        if not transposed:
+            raise
+        raise ValueError(f"{error} {_LOWS_AND_HIGHS}") from None
+    if transposed:
+        fixed = [axis.label for axis in axes if axis.low == axis.high]
+        # A list of tuples is how pairs are written, and one fixed variable in it is no surprise.
+        usual = isinstance(bounds, list) and isinstance(items[0], tuple)
+        if len(fixed) > usual:
+            warn(
+                f"bounds is {show(bounds)}, which is read as one (low, high) pair for each "
+                f"variable, and so fixes {' and '.join(fixed)}. {_LOWS_AND_HIGHS}"
+            )
+    return axes
+
+
+def _could_be_lows_and_highs(items: list[Any]) -> bool:
+    """Whether these are bounds in the form that `curve_fit` and `least_squares` take."""
+    try:
+        lows, highs = (numbers(item, "bounds") for item in items)
+        return bool(max(lows.ndim, highs.ndim) == 1 and (lows < highs).all())
+    except (TypeError, ValueError):
+        return False
 
 
 def _items(bounds: Any, x0: Any) -> list[Any]:
@@ -40,7 +70,7 @@ def _items(bounds: Any, x0: Any) -> list[Any]:
                 "but both must hold one number for each variable."
             )
         if low.size == 1 and x0 is not None:  # As in SciPy, one pair serves all of x0.
-            count = max(numbers(x0, "x0").size, 1)
+            count = max(len(x0) if isinstance(x0, Mapping) else numbers(x0, "x0").size, 1)
             low, high = low.repeat(count), high.repeat(count)
         bounds = zip(low.tolist(), high.tolist(), strict=True)
     if not isinstance(bounds, Iterable) or isinstance(bounds, str | bytes | Mapping | Set):

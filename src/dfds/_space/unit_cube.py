@@ -10,6 +10,7 @@ import numpy as np
 
 from dfds import _checks
 from dfds._space.axis import Axis
+from dfds._space.names import by_name
 from dfds._strategy import Array
 
 _MOST_LEVELS = 2**62
@@ -145,6 +146,8 @@ class Space:
 
     def read_point(self, point: Any, name: str, *, any_size: bool = False) -> Array:
         """A caller's point as a new array, checked against the hard limits and the grid."""
+        if not isinstance(point, np.ndarray):
+            point = by_name(point, [axis.label for axis in self.axes], name)
         x = np.atleast_1d(_checks.numbers(point, name)) + 0.0
         if x.shape != self.floor.shape:
             raise ValueError(

@@ -52,3 +52,4 @@ class Unbounded:
 
 
 Variable = Real | Integer | Categorical | Unbounded
+"""Any kind of variable, for annotations and `isinstance`."""
