@@ -74,7 +74,7 @@ class DFDSSampler(BaseSampler):
         dfds.check_options(seed=seed, **options, **unknown)
         if seed is not None and not isinstance(seed, Integral):
             raise TypeError(f"seed is {seed!r}, but a study needs an integer seed, or None.")
-        if x0 is not None and not isinstance(x0, Mapping):
+        if x0 is not None and not hasattr(x0, "keys"):  # A pandas Series will do.
             raise TypeError(
                 f"x0 is {x0!r}, but Optuna knows parameters by name: "
                 "give a dict, such as x0={'x': 0.5}."
@@ -85,7 +85,7 @@ class DFDSSampler(BaseSampler):
                 "trial and returns a sequence of numbers."
             )
         self._constraints_func = constraints_func
-        self._options = {**options, "x0": dict(x0 or {})}
+        self._options = {**options, "x0": {} if x0 is None else dict(x0)}
         self._seed = None if seed is None else int(seed)
         self._warn_independent_sampling = warn_independent_sampling
         self._logged: set[tuple[str, str]] = set()

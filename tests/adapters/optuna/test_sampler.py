@@ -9,6 +9,7 @@ import weakref
 
 import numpy as np
 import optuna
+import pandas as pd
 import pytest
 from adapters.optuna.support import bowl, duplicates, levy, mixed, new_study, points, run, searches
 from optuna.trial import TrialState
@@ -66,6 +67,16 @@ def test_the_first_trial_is_x0_and_is_not_repeated(variant):
     study = run(mixed, 20, x0=x0, variant=variant)
     assert study.trials[0].params == x0
     assert duplicates(study) == 0
+
+
+def test_x0_may_be_a_series():
+    assert run(bowl, 1, x0=pd.Series({"y": 1, "x": 2})).trials[0].params == {"x": 2, "y": 1}
+
+
+@pytest.mark.filterwarnings("ignore:.*masked element")
+def test_a_masked_value_is_a_failed_trial(calls):
+    run(lambda trial: np.ma.array([bowl(trial)], mask=[True]), 2)
+    assert math.isnan(calls.results[0][0])
 
 
 def test_x0_may_leave_parameters_out():
