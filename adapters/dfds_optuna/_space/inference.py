@@ -58,13 +58,15 @@ class SpaceInference:
         self._count += 1
         for name, distribution in result.distributions.items():
             known = self._ranges.get(name)
-            if known is None or distribution != known.latest:
-                self._space = None
+            if known is not None and distribution == known.latest:
+                known.note_repeat(result.params)
+                continue
+            self._space = None
             # Optuna lets no objective change a kind, a scale or choices: those were added trials.
             if known is None or not are_compatible(known.latest, distribution):
                 self._ranges[name] = RangeHistory(name, distribution, result.params)
             else:
-                known.add(distribution, result.params, self._count)
+                known.note_change(distribution, result.params, self._count)
         if self._count % PATIENCE == 0:
             self._space = None
             for known in self._ranges.values():

@@ -36,17 +36,19 @@ class RangeHistory:
         # A power of two, since each change of space restarts the search.
         return IntDistribution(0, 2 ** (self._cells - 1).bit_length() - 1)
 
-    def add(self, distribution: BaseDistribution, params: dict[str, Any], now: int) -> None:
-        """Note the range of a trial, which is the `now`th to finish."""
-        moved = {n for n, value in self._constants.items() if n in params and params[n] != value}
-        if distribution == self.latest:
+    def note_repeat(self, params: dict[str, Any]) -> None:
+        """A trial with these parameters had the latest range."""
+        if self._constants:
+            moved = self._moved(params)
             self._constants = {n: v for n, v in self._constants.items() if n not in moved}
-            return
+
+    def note_change(self, distribution: BaseDistribution, params: dict[str, Any], now: int) -> None:
+        """The `now`th trial to finish had another range."""
         cells = cell_count(distribution)
         self._cells = None if cells is None or self._cells is None else max(cells, self._cells)
         # A grid that is wrongly taken for static repeats trials. So it is enough that it changes
         # together with a parameter which had not moved before.
-        self.dynamic |= self._cells is not None and bool(moved - {self._name})
+        self.dynamic |= self._cells is not None and bool(self._moved(params) - {self._name})
         self.dynamic |= self._previous is not None and (
             distribution == self._previous or now - self._changed_at <= _QUICK_CHANGE
         )
@@ -60,3 +62,6 @@ class RangeHistory:
         if self.dynamic and not is_sure and now - self._changed_at >= self._patience:
             self.dynamic = False
             self._patience *= 4  # Each change of space restarts the search: keep them rare.
+
+    def _moved(self, params: dict[str, Any]) -> set[str]:
+        return {n for n, value in self._constants.items() if n in params and params[n] != value}
