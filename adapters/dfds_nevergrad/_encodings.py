@@ -17,6 +17,7 @@ Variable = dfds.Real | dfds.Integer | dfds.Categorical | dfds.Unbounded
 
 # A softmax weight whose probability rounds to 1, so a copy of the candidate draws the same option.
 _CERTAIN = 40.0
+_LARGEST_INTEGER = 2.0**63 - 1024  # The last float that Nevergrad's int64 holds.
 
 
 class Encoding(ABC):
@@ -26,6 +27,7 @@ class Encoding(ABC):
     start: Vector
     low: Vector
     high: Vector
+    sigma: Vector | float = np.nan  # As in `Range`.
 
     @abstractmethod
     def read(self, leaf: Any) -> Vector: ...
@@ -59,10 +61,13 @@ class _Numbers(Encoding):
         self._depth = depth
         self._range = range_at(leaf, depth, name)
         self._shape = _host.output(layers[depth]).shape
+        self._is_raw = all(map(_host.is_transparent, layers[1 : depth + 1]))
+        self.sigma = self._range.sigma
         # Log(upper=1) can yield 1 + 2e-16 at its bound, and arctan can land on the opposite one.
-        operations = [layer for layer in layers if isinstance(layer, _host.Operation)]
-        self._margin = 0.0 if all(map(_host.is_transparent, operations)) else self._range.margin()
-        self._inner = self._range.low + self._margin, self._range.high - self._margin
+        self._margins = self._range.margins(_host.output(leaf).ravel() if self._is_raw else None)
+        if all(_host.is_transparent(each) for each in layers if isinstance(each, _host.Operation)):
+            self._margins[:] = 0.0
+        self._inner = self._range.low + self._margins[0], self._range.high - self._margins[1]
 
     def read(self, leaf: Any) -> Vector:
         return _host.output(_host.layers(leaf)[self._depth]).ravel()
@@ -76,7 +81,6 @@ class _Reals(_Numbers):
 
     def __init__(self, leaf: Any, name: str) -> None:
         super().__init__(leaf, max(_host.depths(leaf, _host.BoundLayer), default=0), name)
-        self._is_raw = all(map(_host.is_transparent, _host.layers(leaf)[1 : self._depth + 1]))
         self.low, self.high = self._inner
         self.start = np.clip(self.read(leaf), self.low, self.high)
         rows = np.column_stack([self.low, self.high, self.start, self._range.scale]).tolist()
@@ -97,8 +101,10 @@ class _Integers(_Numbers):
 
     def __init__(self, leaf: Any, rounding_depth: int, name: str, unordered: bool) -> None:
         super().__init__(leaf, rounding_depth - 1, name)
-        slack = np.minimum(self._margin, 0.25)
-        self.low, self.high = np.ceil(self._range.low - slack), np.floor(self._range.high + slack)
+        below, above = np.minimum(self._margins, 0.25)
+        self.low, self.high = np.ceil(self._range.low - below), np.floor(self._range.high + above)
+        for limit in (self.low, self.high):
+            limit.clip(-_LARGEST_INTEGER, _LARGEST_INTEGER, out=limit, where=np.isfinite(limit))
         if self._range.log:
             self.low = np.where((self._range.low >= 0) & (self.low < 1), 1.0, self.low)
         if np.any(self.low > self.high):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from typing import Any
+from typing import Any, Never
 
 import numpy as np
 from nevergrad.optimization.base import ConfiguredOptimizer
@@ -12,6 +12,7 @@ import dfds
 
 from . import _host
 from ._optimizer import DFDS
+from ._options import Variant
 
 
 class ParametrizedDFDS(ConfiguredOptimizer):
@@ -23,13 +24,14 @@ class ParametrizedDFDS(ConfiguredOptimizer):
     def __init__(
         self,
         *,
-        variant: str = "refined",
+        variant: Variant = "refined",
         x0: Any = None,
         seed: int | None = None,
         step: float | None = None,
         epsilon: float | None = None,
         max_directions: int | None = None,
-        **unknown: Any,
+        noisy: bool = False,
+        **unknown: Never,
     ) -> None:
         options: dict[str, Any] = {
             "variant": variant,
@@ -37,6 +39,7 @@ class ParametrizedDFDS(ConfiguredOptimizer):
             "step": step,
             "epsilon": epsilon,
             "max_directions": max_directions,
+            "noisy": noisy,
         }
         dfds.check_options(**options, **unknown)
         # A list, because families are compared with == on their configurations.
@@ -46,6 +49,10 @@ class ParametrizedDFDS(ConfiguredOptimizer):
         changed = (
             f"{keyword}={value!r}"
             for keyword, value in sorted(config.items())
-            if value != defaults[keyword].default
+            if repr(value) != repr(defaults[keyword].default)
         )
         self.name = f"{type(self).__name__}({', '.join(changed)})"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        _host.configure(self, DFDS, {"noisy": False} | self.config())  # Older pickles lack it.

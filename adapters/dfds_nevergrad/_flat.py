@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import nevergrad as ng
 import numpy as np
+from numpy.typing import NDArray
+
+import dfds
 
 from . import _host
 from ._encodings import Encoding, Variable, encoding_of
@@ -13,6 +17,10 @@ from ._ranges import Vector
 
 Path = tuple[Any, ...]  # The keys that lead from the root to a parameter.
 Condition = tuple[slice, int]  # Where a choice's indices are in the vector, and one of its options.
+
+# In a box of more sigmas than this, the search starts at the scale of sigma. A narrower box is
+# searched whole: that costs a few evaluations, and misses no far valley.
+_LOOSE_BOX = 200
 
 
 class _Leaf(NamedTuple):
@@ -26,7 +34,7 @@ class FlatParametrization:
     """Translates between candidates and vectors. It is rebuilt on loading, never stored."""
 
     def __init__(self, root: ng.p.Parameter) -> None:
-        self._root = root
+        self.root = root
         self._nodes: list[tuple[Path, ng.p.Parameter]] = []
         self._leaves: list[_Leaf] = []
         self.variables: list[Variable] = []
@@ -35,7 +43,9 @@ class FlatParametrization:
         self.start = np.concatenate([encoding.start for encoding in encodings])
         self._low = np.concatenate([encoding.low for encoding in encodings])
         self._high = np.concatenate([encoding.high for encoding in encodings])
+        self._sigma = np.concatenate([np.full(len(each.start), each.sigma) for each in encodings])
         self._conditional = [leaf for leaf in self._leaves if leaf.conditions]
+        self.is_conditional = bool(self._conditional)
 
     def _add(
         self, node: Any, path: Path, conditions: tuple[Condition, ...], unordered: bool = False
@@ -60,8 +70,25 @@ class FlatParametrization:
                 _Leaf(path, encoding, slice(first, len(self.variables)), conditions)
             )
 
+    def variables_around(self, x0: Vector) -> list[Variable]:
+        """The variables, with a search that starts around x0 wherever the box gives no scale."""
+        return list(map(_around, self.variables, x0.tolist(), self._sigma.tolist()))
+
+    def adopt(self, candidate: ng.p.Parameter) -> ng.p.Parameter:
+        """The candidate; or, if it is of another parametrization, one of ours with its value."""
+        root = self.root
+        if candidate.heritage["lineage"] == root.heritage["lineage"] or candidate.name == root.name:
+            return candidate
+        try:
+            return root.spawn_child(new_value=candidate.value)
+        except (TypeError, ValueError) as error:
+            raise ValueError(
+                f"The candidate is of another parametrization, and {candidate.value!r} is not a "
+                f"value of {root.name}. Tell only points that fit its names, shapes and bounds."
+            ) from error
+
     def candidate(self, x: Vector) -> ng.p.Parameter:
-        candidate = self._root.spawn_child()
+        candidate = self.root.spawn_child()
         for path, encoding, columns, _ in self._leaves:
             encoding.write(_follow(candidate, path), x[columns])
         return candidate
@@ -85,15 +112,16 @@ class FlatParametrization:
         )
         return np.clip(x, self._low, self._high) if in_bounds and np.isfinite(x).all() else None
 
-    def identity(self, x: Vector) -> bytes | None:
-        """Equal for vectors that differ only under options not chosen; None if none can."""
-        if not self._conditional:
-            return None
-        shown = x + 0.0  # A copy, without negative zeros.
+    def unused(self, x: Vector) -> NDArray[np.bool_]:
+        """Which variables lie under an option that x does not choose."""
+        mask = np.zeros(len(x), dtype=bool)
         for _, _, columns, conditions in self._conditional:
-            if not all(option in x[indices] for indices, option in conditions):
-                shown[columns] = 0.0
-        return shown.tobytes()
+            mask[columns] = not all(option in x[indices] for indices, option in conditions)
+        return mask
+
+    def key(self, x: Vector) -> bytes:
+        """Equal for vectors that differ only in unused variables."""
+        return np.where(self.unused(x), 0.0, x + 0.0).tobytes()  # No negative zeros.
 
     # Constraints are looked up at each call: users register them after building the optimizer.
 
@@ -114,6 +142,18 @@ class FlatParametrization:
                 elif not answer:
                     violations.append(np.inf)  # A plain failure: as ±1 it would mislead the models.
         return violations
+
+
+def _around(variable: Variable, center: float, sigma: float) -> Variable:
+    if isinstance(variable, dfds.Unbounded):
+        return replace(variable, center=center)
+    if isinstance(variable, dfds.Categorical) or variable.log:
+        return variable
+    low, high, integer = variable.low, variable.high, isinstance(variable, dfds.Integer)
+    scale = max(sigma, 1.0) if integer else sigma
+    if _LOOSE_BOX * scale < high - low:  # Never with a sigma of NaN.
+        return dfds.Unbounded(center, scale, low, high, integer, name=variable.name)
+    return variable
 
 
 def _follow(parameter: Any, path: Path) -> Any:

@@ -104,15 +104,36 @@ def configure(family: Any, optimizer_class: type, config: dict[str, Any]) -> Non
     family._OptimizerClass, family._as_config, family._config = optimizer_class, False, config
 
 
+def set_objectives(optimizer: Any, count: int) -> None:
+    """Also turn off the hypervolume that Nevergrad would compute at each tell."""
+    optimizer._num_objectives, optimizer._no_hypervolume = count, True
+
+
+def replace_front(optimizer: Any, front: list[Any]) -> None:
+    """Nevergrad's logger reads its own front, which grows with each tell, feasible or not."""
+    if front:
+        optimizer._hypervolume_pareto._pf._pareto = front
+
+
+def set_loss(candidate: Any, loss: float | NDArray[np.float64]) -> None:
+    """Leave a candidate as `tell` would."""
+    candidate.loss, candidate._losses = (0.0, loss) if np.ndim(loss) else (loss, None)
+    candidate.value  # noqa: B018 (a constraint layer runs when it is read)
+    candidate.freeze()
+
+
 def _private_attributes() -> Iterator[tuple[Any, str]]:
     """Objects of Nevergrad's, each with the attributes that the adapter uses or overrides."""
     array = ng.p.Array(shape=(1,))
-    yield array, "_layers _value _constraint_checkers _layered_set_value"
+    yield array, "_layers _value _losses _constraint_checkers _layered_set_value"
     yield EnforcedBoundLayer(0, 1), "_method _transform"
     yield RoundingLayer(), "_cache arity"
     yield ng.p.TransitionChoice(2), "_content _ref"
     yield ng.optimizers.OnePlusOne, "_OptimizerClass _as_config _config"
-    yield ng.optimizers.base.Optimizer(array), "_internal_ask_candidate _internal_tell_candidate"
+    optimizer = ng.optimizers.base.Optimizer(array)
+    yield optimizer, "_internal_ask_candidate _internal_tell_candidate"
+    yield optimizer, "_num_objectives _no_hypervolume _hypervolume_pareto"
+    yield _find("nevergrad.optimization.multiobjective:HypervolumePareto")()._pf, "_pareto"
 
 
 def check_version() -> None:

@@ -1,11 +1,11 @@
-"""The Nevergrad optimizer: ask and tell, handed on to `dfds.DFDS`."""
+"""The Nevergrad optimizer: ask and tell, handed on to `dfds.DFDS` or `dfds.ParetoSearch`."""
 
 from __future__ import annotations
 
 import math
 import warnings
 from functools import cached_property
-from typing import Any
+from typing import Any, Never, Unpack
 
 import nevergrad as ng
 import numpy as np
@@ -13,18 +13,20 @@ from nevergrad.optimization.base import Optimizer
 
 import dfds
 
+from . import _host
 from ._flat import FlatParametrization
+from ._front import choose_subset, front_key
+from ._options import Options, Variant, check_arguments, read_x0
 from ._ranges import Vector
+from ._results import Result, is_bare_failure, read_result
 
-Result = tuple[float, list[float]]  # A loss and its constraint violations.
-
-_DUMP_FORMAT = 1
+_DUMP_FORMAT = 2
 _CLIPPED_LOSS = 5e20  # What NaN and +inf have become when Chaining or a portfolio hands them on.
-_MAX_TWINS = 100  # Skipped in one ask, before the space is taken to hold nothing new.
+_MAX_DUPLICATES = 100  # Skipped in one ask, before the space is taken to hold nothing new.
 
 
 class DFDS(Optimizer):
-    """Depth-first directional search.
+    """Depth-first directional search, for one loss or a list of up to four.
 
     Parameters
     ----------
@@ -38,9 +40,10 @@ class DFDS(Optimizer):
         By default, drawn from `parametrization.random_state` at the first ask or tell.
     step, epsilon, max_directions:
         As for `dfds.DFDS`.
+    noisy:
+        Whether the same point gives different losses. If so, points may be repeated, and
+        `recommend` returns the point believed best, with an estimate as its loss.
     """
-
-    _num_objectives: int
 
     def __init__(
         self,
@@ -48,13 +51,14 @@ class DFDS(Optimizer):
         budget: int | None = None,
         num_workers: int = 1,
         *,
-        variant: str = "refined",
+        variant: Variant = "refined",
         x0: Any = None,
         seed: int | None = None,
         step: float | None = None,
         epsilon: float | None = None,
         max_directions: int | None = None,
-        **unknown: Any,
+        noisy: bool = False,
+        **unknown: Never,  # Only for a helpful error. A type checker refuses them all.
     ) -> None:
         self._options: dict[str, Any] = {
             "variant": variant,
@@ -62,28 +66,24 @@ class DFDS(Optimizer):
             "step": step,
             "epsilon": epsilon,
             "max_directions": max_directions,
+            "noisy": noisy,
         }
         dfds.check_options(**self._options, **unknown)
-        if not isinstance(parametrization, ng.p.Parameter | int | np.int_):
-            raise TypeError(
-                f"parametrization={parametrization!r} must be a Nevergrad parameter or a "
-                "dimension. For a box, give ng.p.Array(shape=..., lower=..., upper=...)."
-            )
-        if budget is not None:
-            _check_count("budget", budget)
-        _check_count("num_workers", num_workers)
+        check_arguments(parametrization, budget, num_workers)
         super().__init__(parametrization, budget=budget, num_workers=num_workers)
-        space = FlatParametrization(
-            self.parametrization
-        )  # Refuses bad bounds now, not at the first ask.
-        self._x0 = None if x0 is None else self._locate_start(space, x0)
+        flat = FlatParametrization(self.parametrization)  # Refuses bad bounds before any ask.
+        self._x0 = None if x0 is None else read_x0(x0, flat)
         # All of this is dumped, so it holds only built-in types and public classes.
         self._dump_format = _DUMP_FORMAT
         self._pending: dict[str, tuple[dfds.Proposal | None, Vector]] = {}  # By candidate uid.
-        self._known: dict[bytes, Result] = {}  # By `FlatParametrization.identity`, as is the next.
+        # By `FlatParametrization.key`: what answers a duplicate, or the duplicates that wait.
+        self._known: dict[bytes, Result] = {}
         self._waiting: dict[bytes, list[dfds.Proposal]] = {}
+        # The results so far, while none of them has shown the number of objectives.
+        self._early_failures: list[tuple[Vector, Result]] | None = []
         self._best: ng.p.Parameter | None = None
         self._best_rank = (math.inf, math.inf)  # Violation, then loss.
+        self._contenders: dict[bytes, ng.p.Parameter] = {}  # For the front, by `front_key`.
         self._proposed: dict[str, dfds.Proposal] = {}  # Within one ask.
         self._raw: Result | None = None  # Within one tell.
 
@@ -92,31 +92,59 @@ class DFDS(Optimizer):
         """Why the search considers itself done, or None. It still answers every ask."""
         return self._search.stop_reason if "_search" in vars(self) else None
 
+    @property
+    def num_objectives(self) -> int:
+        """How many losses a tell gives: 0 until the first tell, unless it is set before that."""
+        return super().num_objectives
+
+    @num_objectives.setter
+    def num_objectives(self, count: int) -> None:
+        if count == self.num_objectives:
+            return
+        if self.num_objectives > 1 or self._early_failures is None:
+            raise ValueError(
+                f"Expected {self.num_objectives} loss(es), but received {count}. The number of "
+                "objectives cannot change during a run. Tell NaN for a failure."
+            )
+        if count != 1:  # Its refusals come before anything changes.
+            dfds.ParetoSearch([(0, 1)], count, **{**self._options, "seed": 0})
+        _host.set_objectives(self, int(count))
+        if count != 1:
+            self._hand_over()
+
+    def _hand_over(self) -> None:
+        """Give up the single-objective search, which answered the asks so far."""
+        if "_search" in vars(self):
+            self._options["seed"] = self._search.settings.seed
+            del self._search
+        self._pending = {uid: (None, x) for uid, (_, x) in self._pending.items()}
+        self._waiting = {self._flat.key(x): [] for _, x in self._pending.values()}
+        for x, result in self._early_failures or []:
+            self._tell_search(None, x, result)
+        self._early_failures = None
+
     @cached_property
     def _flat(self) -> FlatParametrization:
         return FlatParametrization(self.parametrization)
 
     @cached_property
-    def _search(self) -> dfds.DFDS:
+    def _search(self) -> dfds.DFDS | dfds.ParetoSearch:
         """Built at first use, because users seed the parametrization after construction."""
         options = dict(self._options)
+        options["x0"] = self._flat.start if self._x0 is None else self._x0
         if options["seed"] is None:
             options["seed"] = self.parametrization.random_state
-        x0 = self._flat.start if self._x0 is None else self._x0
-        return dfds.DFDS(self._flat.variables, x0=x0, **options)
+        if options["variant"] == "paper":  # The published method takes the whole box.
+            return dfds.DFDS(self._flat.variables, **options)
+        variables = self._flat.variables_around(options["x0"])
+        if self.num_objectives > 1:
+            return dfds.ParetoSearch(variables, self.num_objectives, **options)
+        return dfds.DFDS(variables, **options)
 
-    def _locate_start(self, flat: FlatParametrization, x0: Any) -> Vector:
-        problem = (
-            f"x0={x0!r} is not a value of {self.parametrization.name}. Give finite values within "
-            "the bounds, shaped like `parametrization.value`."
-        )
-        try:
-            x = flat.locate(self.parametrization.spawn_child(new_value=x0))
-        except (TypeError, ValueError) as error:
-            raise ValueError(problem) from error
-        if x is None:
-            raise ValueError(problem)
-        return x
+    @property
+    def _skips_duplicates(self) -> bool:
+        """The search repeats no vector, but two may differ only under options not chosen."""
+        return self._flat.is_conditional and not self._options["noisy"]
 
     def ask(self) -> ng.p.Parameter:
         """Provide a point to evaluate. Any number may be out at once."""
@@ -126,12 +154,13 @@ class DFDS(Optimizer):
         finally:
             while self._proposed:  # Nevergrad dropped these, for its tabu list or on an error.
                 self._search.discard(self._proposed.popitem()[1])
+        # Reading the vector back could change its last digit.
         is_as_proposed = proposal is not None and not self._flat.moves_candidates()
         x = proposal.x if proposal and is_as_proposed else self._flat.locate(candidate)
         if x is not None:
             self._pending[candidate.uid] = proposal, x
-            if (identity := self._flat.identity(x)) is not None and identity not in self._known:
-                self._waiting.setdefault(identity, [])
+            if self._skips_duplicates and (key := self._flat.key(x)) not in self._known:
+                self._waiting.setdefault(key, [])
         return candidate
 
     def _internal_ask_candidate(self) -> ng.p.Parameter:
@@ -141,19 +170,19 @@ class DFDS(Optimizer):
         violations = self._flat.cheap_violations(candidate)
         if any(violation > 0 for violation in violations):
             # Nevergrad is about to reject it and ask again, without a word to the search.
+            # No variable counts as unused, for it checks the options not chosen too.
             self._search.tell(self._proposed.pop(candidate.uid), math.nan, inequalities=violations)
         return candidate
 
     def _propose(self) -> dfds.Proposal:
-        """The next proposal that is not, to the objective, the twin of an earlier candidate."""
-        for _ in range(_MAX_TWINS):
+        """The next proposal that is not, to the objective, a duplicate of an earlier candidate."""
+        for _ in range(_MAX_DUPLICATES):
             proposal = self._search.ask()
-            identity = self._flat.identity(proposal.x)
-            if identity in self._known:
-                loss, violations = self._known[identity]
-                self._search.tell(proposal, loss, inequalities=violations or None)
-            elif identity in self._waiting:
-                self._waiting[identity].append(proposal)
+            key = self._flat.key(proposal.x)
+            if key in self._known:
+                self._tell_search(proposal, proposal.x, self._known[key])
+            elif key in self._waiting:
+                self._waiting[key].append(proposal)
             else:
                 return proposal
         return self._search.ask()
@@ -165,67 +194,120 @@ class DFDS(Optimizer):
         constraint_violation: Any = None,
         penalty_style: Any = None,
     ) -> None:
-        """Provide a candidate's loss, and its constraint violations (positive where violated).
+        """Provide a candidate's loss or losses, and its violations (positive where violated).
 
         The search takes both as they are, so `penalty_style` has no effect on it.
         """
-        loss = _single_loss(loss)
-        violations = _violations(constraint_violation)
+        loss, violations = read_result(loss, constraint_violation)
+        if self.num_objectives > 1 and is_bare_failure(loss):
+            loss = [loss] * self.num_objectives
         if pending := self._pending.get(getattr(candidate, "uid", "")):
             self._flat.restore(candidate, pending[1])
-        # The base class hands on a clipped loss, with a penalty that changes over the run.
+        elif isinstance(candidate, ng.p.Parameter) and not isinstance(candidate, ng.p.Constant):
+            candidate = self._flat.adopt(candidate)
+        # The base class hands on one clipped loss, with a penalty that changes over the run.
         self._raw = loss, violations
         try:
-            super().tell(candidate, loss, violations or None, penalty_style)
+            with np.errstate(invalid="ignore"):  # Its sums meet infinite losses.
+                super().tell(candidate, loss, violations or None, penalty_style)
         finally:
             self._raw = None
 
     def _internal_tell_candidate(self, candidate: ng.p.Parameter, loss: float) -> None:
-        loss, violations = self._raw or (loss, [])
-        if loss == _CLIPPED_LOSS:
-            loss = math.inf
+        losses, violations = self._raw or (loss, [])
+        if losses == _CLIPPED_LOSS:
+            losses = math.inf
+        if not is_bare_failure(losses):
+            self._early_failures = None
         proposal, x = self._pending.get(candidate.uid) or (None, self._flat.locate(candidate))
         if x is None:
             return
         violations = self._flat.cheap_violations(candidate) + violations
-        inequalities = violations or None
-        if proposal is None:
-            self._search.observe(x, loss, inequalities=inequalities)
-        else:
-            moved = None if x is proposal.x else x
-            self._search.tell(proposal, loss, inequalities=inequalities, x=moved)
+        result = losses, violations
+        self._tell_search(proposal, x, result)
         self._pending.pop(candidate.uid, None)
-        if (identity := self._flat.identity(x)) is not None:
-            self._known[identity] = loss, violations
-            for twin in self._waiting.pop(identity, []):
-                self._search.tell(twin, loss, inequalities=inequalities)
-        # Nevergrad's archive leaves out infeasible points and caps large losses.
-        rank = sum(violation for violation in violations if not violation <= 0), loss
-        if loss < math.inf and rank < self._best_rank:
-            self._best, self._best_rank = candidate, rank
+        key = self._flat.key(x)
+        if self._skips_duplicates:
+            self._known[key] = result
+        for duplicate in self._waiting.pop(key, []):
+            self._tell_search(duplicate, duplicate.x, result)
+        if self._early_failures is not None:
+            self._early_failures.append((x, result))
+        if isinstance(self._search, dfds.ParetoSearch):
+            self._contenders.setdefault(front_key(x, losses), candidate)
+            if len(self._contenders) > 2 * len(self._search.front):
+                self._keep_front(self._search)
+        elif not isinstance(losses, list):
+            # Nevergrad's archive leaves out infeasible points and caps large losses.
+            rank = sum(violation for violation in violations if not violation <= 0), losses
+            if losses < math.inf and rank < self._best_rank:
+                self._best, self._best_rank = candidate, rank
+
+    def _tell_search(self, proposal: dfds.Proposal | None, x: Vector, result: Result) -> None:
+        loss, inequalities, unused = result[0], result[1] or None, self._flat.unused(x)
+        if proposal is None:
+            self._search.observe(x, loss, inequalities=inequalities, unused=unused)
+        else:
+            self._search.tell(proposal, loss, inequalities=inequalities, unused=unused, x=x)
+
+    def _keep_front(self, search: dfds.ParetoSearch) -> list[ng.p.Parameter]:
+        """Drop the candidates that are not on the search's front, and return the others."""
+        told, kept = self._contenders, {}
+        for point in search.front:
+            key = front_key(point.x, point.values)
+            # A point with no candidate is the duplicate of one that had been thinned out.
+            kept[key] = told[key] if key in told else self._rebuild(point.x, point.values)
+        self._contenders = kept
+        _host.replace_front(self, list(kept.values()))
+        return list(kept.values())
+
+    def _rebuild(self, x: Vector, loss: float | Vector) -> ng.p.Parameter:
+        candidate = self._flat.candidate(x)
+        _host.set_loss(candidate, loss)
+        return candidate
 
     def recommend(self) -> ng.p.Parameter:
-        """The best candidate told, a feasible one before any other; at first, the initial value."""
-        if self._best is None:
-            if self.num_tell:
-                warnings.warn(
-                    "Every evaluation has failed: recommending the initial value.",
-                    ng.errors.BadLossWarning,
-                    stacklevel=2,
-                )
-            return self.parametrization
-        if self._best_rank[0] > 0:
-            warnings.warn(
-                "No feasible point has been found: recommending the one of least violation.",
-                ng.errors.FailedConstraintWarning,
-                stacklevel=2,
-            )
-        return self._best
+        """The best candidate told, a feasible one before any other; at first, the initial value.
 
-    def _num_objectives_set_callback(self) -> None:
-        if self._num_objectives > 1:
-            count, self._num_objectives = self._num_objectives, 0
-            raise _several_objectives(f"num_objectives={count}")
+        With `noisy=True` it is the point believed best, and its loss is an estimate.
+        """
+        if self.num_objectives > 1:
+            return super().recommend()  # Nevergrad's error, which points to `pareto_front`.
+        best, violation = self._best, self._best_rank[0]
+        if best is None:
+            if self.num_tell:
+                _warn_of_failure("recommending the initial value")
+            return self.parametrization
+        if self._options["noisy"]:
+            assert isinstance(self._search, dfds.DFDS)
+            if point := self._search.recommendation:
+                best, violation = self._rebuild(point.x, point.value), point.violation
+        if violation > 0:
+            _warn_of_violation()
+        return best
+
+    def pareto_front(
+        self, size: int | None = None, subset: str = "random", subset_tentatives: int = 12
+    ) -> list[ng.p.Parameter]:
+        """The feasible candidates that no other dominates, in the order of the first loss.
+
+        With `size`, that many of them: the best of `subset_tentatives` draws by the measure
+        `subset`, as in Nevergrad. With one objective, it holds the recommendation.
+        """
+        if self.num_objectives <= 1:
+            return [self.recommend()]
+        if not self.num_tell:
+            return []
+        assert isinstance(self._search, dfds.ParetoSearch)
+        front = self._keep_front(self._search)
+        if not front:
+            _warn_of_failure("the front is empty")
+        elif not self._search.front[0].feasible:
+            _warn_of_violation()
+        if size is None:
+            return front
+        rng = self.parametrization.random_state
+        return choose_subset(front, size, subset, subset_tentatives, rng)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_flat"}
@@ -237,6 +319,10 @@ class DFDS(Optimizer):
                 f"formats up to {_DUMP_FORMAT}. Upgrade dfds to load it."
             )
         self.__dict__.update(state)
+        if self._dump_format == 1:
+            self._dump_format, self._contenders = 2, {}
+            self._options = self._options | {"noisy": False}
+            self._early_failures = None if self.num_tell else []
 
 
 class DFDSPaper(DFDS):
@@ -247,48 +333,17 @@ class DFDSPaper(DFDS):
         parametrization: int | ng.p.Parameter,
         budget: int | None = None,
         num_workers: int = 1,
-        **options: Any,
+        **options: Unpack[Options],
     ) -> None:
-        super().__init__(parametrization, budget, num_workers, **{"variant": "paper", **options})
+        options.setdefault("variant", "paper")
+        super().__init__(parametrization, budget, num_workers, **options)
 
 
-def _check_count(name: str, count: Any) -> None:
-    is_number = isinstance(count, int | float | np.number)
-    if not (is_number and count >= 1 and float(count).is_integer()):
-        raise ValueError(f"{name}={count!r} is not allowed: give a whole number of at least 1.")
+def _warn_of_failure(consequence: str) -> None:
+    message = f"Every evaluation has failed: {consequence}."
+    warnings.warn(message, ng.errors.BadLossWarning, stacklevel=3)
 
 
-def _several_objectives(given: str) -> ValueError:
-    return ValueError(
-        f"DFDS minimizes a single objective, but got {given}. Combine the objectives into one "
-        "number, or use a multi-objective optimizer such as DE."
-    )
-
-
-def _single_loss(loss: Any) -> float:
-    if isinstance(loss, float):
-        return float(loss)
-    if np.size(loss) > 1:
-        raise _several_objectives(f"the losses {loss!r}")
-    try:
-        number = np.asarray(loss).item()
-        if not isinstance(number, str | bytes):
-            return float(number)
-    except (TypeError, ValueError):
-        pass
-    raise TypeError(f"The loss must be a number, but got {loss!r}. Tell NaN for a failure.")
-
-
-def _violations(constraint_violation: Any) -> list[float]:
-    if constraint_violation is None:
-        return []
-    try:
-        parts = (
-            constraint_violation if np.iterable(constraint_violation) else [constraint_violation]
-        )
-        return [float(violation) for part in parts for violation in np.ravel(part)]
-    except (TypeError, ValueError) as error:
-        raise TypeError(
-            f"constraint_violation must hold numbers, but got {constraint_violation!r}. Give one "
-            "for each constraint, positive where it is violated."
-        ) from error
+def _warn_of_violation() -> None:
+    message = "No feasible point has been found: recommending the one of least violation."
+    warnings.warn(message, ng.errors.FailedConstraintWarning, stacklevel=3)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import nevergrad as ng
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,6 +14,7 @@ from . import _host
 Vector = NDArray[np.float64]
 
 _ROUNDING = 1e-12  # Relative error allowed for a trip through the layers and back.
+_FAR = 1e6  # A bound this many times the start and the other bound only says "no limit".
 
 
 @dataclass(frozen=True)
@@ -22,12 +24,19 @@ class Range:
     low: Vector
     high: Vector
     scale: Vector  # The size of one mutation.
+    sigma: Vector  # The same, but NaN where it is unknown, or is Nevergrad's default of 1.
     log: bool
 
-    def margin(self) -> Vector:
-        """A distance from the bounds that rounding errors do not cross."""
-        sizes = np.abs([self.low, self.high, self.scale])
-        return _ROUNDING * np.max(sizes, axis=0, where=np.isfinite(sizes), initial=0.0)
+    def margins(self, start: Vector | None = None) -> Vector:
+        """Two rows: a distance from each bound that rounding errors do not cross.
+
+        Given the `start`, a far bound does not widen the margin at a near one.
+        """
+        bounds = np.abs([self.low, self.high])
+        sizes = np.vstack([bounds, self.scale])
+        size = np.max(sizes, axis=0, where=np.isfinite(sizes), initial=0.0)
+        near = np.zeros_like(bounds) if start is None else np.maximum(bounds, np.abs(start))
+        return _ROUNDING * np.where((near > 0) & (near < size / _FAR), near, size)
 
 
 def range_at(leaf: Any, depth: int, name: str) -> Range:
@@ -57,8 +66,17 @@ def range_at(leaf: Any, depth: int, name: str) -> Range:
         scale = np.abs(mutated - start)
     _check(name, start, low, high)
     # Infinite bounds give an infinite sigma.
-    scale = np.where(np.isfinite(scale) & (scale > 0), scale, 1.0)
-    return Range(low.ravel(), high.ravel(), scale.ravel(), log)
+    is_known = np.isfinite(scale) & (scale > 0)
+    sigma = np.where(is_known & _has_own_sigma(leaf), scale, np.nan)
+    scale = np.where(is_known, scale, 1.0)
+    return Range(low.ravel(), high.ravel(), scale.ravel(), sigma.ravel(), log)
+
+
+def _has_own_sigma(leaf: Any) -> bool:
+    sigma = leaf.sigma.value
+    # A constant sigma is a NumPy number by default, so that there even a 1 can be told from it.
+    is_given = isinstance(leaf.sigma, ng.p.Constant) and type(sigma) in (int, float)
+    return is_given or not np.allclose(sigma, 1)
 
 
 def _check(name: str, start: Vector, low: Vector, high: Vector) -> None:

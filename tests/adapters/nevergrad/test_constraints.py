@@ -67,9 +67,10 @@ def test_with_no_feasible_point_the_least_violation_is_recommended_with_a_warnin
 
 
 @pytest.mark.filterwarnings("ignore:Updating fitness")
-def test_a_nan_violation_is_not_feasible():
+@pytest.mark.parametrize("unknown", [math.nan, np.ma.masked, np.ma.array([-1.0], mask=[True])])
+def test_a_nan_or_masked_violation_is_not_feasible(unknown):
     optimizer = DFDS(box(), seed=0)
-    run(optimizer, 80, violation=lambda x: [math.nan if x[0] < -1 else -1.0])
+    run(optimizer, 80, violation=lambda x: [unknown if x[0] < -1 else -1.0])
     assert optimizer.recommend().value[0] >= -1
 
 

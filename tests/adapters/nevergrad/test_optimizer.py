@@ -6,6 +6,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import nevergrad as ng
 import numpy as np
+import pandas as pd
 import pytest
 
 import dfds
@@ -177,7 +178,9 @@ def test_the_recommendation_outlives_the_pruning_of_the_archive():
 
 @pytest.mark.filterwarnings("ignore:Clipping very high value", "ignore:Updating fitness")
 class TestRoughLosses:
-    @pytest.mark.parametrize("failure", [math.nan, math.inf, [math.nan]])
+    @pytest.mark.parametrize(
+        "failure", [math.nan, math.inf, [math.nan], np.ma.array([-1.0], mask=[True])]
+    )
     def test_failures_never_win(self, failure):
         optimizer = DFDS(box(), budget=200, seed=0)
         best = optimizer.minimize(lambda x: failure if x[0] < 0.5 else sphere(x))
@@ -198,7 +201,19 @@ class TestRoughLosses:
         assert optimizer.stop_reason is dfds.StopReason.MINUS_INFINITY
 
 
-@pytest.mark.parametrize("loss", [2, np.float32(2), np.array(2.0), [2], (2.0,), np.array([[2]])])
+@pytest.mark.parametrize(
+    "loss",
+    [
+        2,
+        np.float32(2),
+        np.array(2.0),
+        [2],
+        (2.0,),
+        np.array([[2]]),
+        pd.Series([2.0]),
+        np.ma.array([2.0]),
+    ],
+)
 def test_any_single_number_is_a_loss(loss):
     optimizer = DFDS(box())
     optimizer.tell(optimizer.ask(), loss)
@@ -287,6 +302,8 @@ def test_bad_keywords_fail_at_construction(make, options, error, message):
         {"x0": [0.0, 4.0]},
         {"x0": [0.0, math.nan]},
         {"x0": "centre"},
+        {"x0": np.ma.array([0.0, 1.0], mask=[False, True])},
+        {"x0": pd.Series({"b": 1.0, "a": 2.0})},
     ],
 )
 def test_bad_arguments_are_named_with_their_value(options):
@@ -299,8 +316,13 @@ def test_bad_arguments_are_named_with_their_value(options):
 @pytest.mark.parametrize(
     ("result", "error", "message"),
     [
-        (([1.0, 2.0],), ValueError, "single objective.*Combine"),
-        ((None,), TypeError, "must be a number, but got None"),
+        (([1.0] * 5,), ValueError, "5 objectives.*at most 4"),
+        (([],), TypeError, "must be a number"),
+        ((np.complex128(1j),), TypeError, "must be a number"),
+        (({0: 1.0},), TypeError, "must be a number"),
+        ((1.0, {0: 5.0}), TypeError, "constraint_violation"),
+        ((1.0, np.array(["1.0"])), TypeError, "constraint_violation"),
+        ((None,), TypeError, "must be a number.*but got None"),
         (("1.0",), TypeError, "must be a number"),
         ((1.0, ["high"]), TypeError, "constraint_violation.*high"),
         ((1.0, [None]), TypeError, "constraint_violation.*None"),
@@ -321,10 +343,26 @@ def test_bounds_in_place_of_a_parametrization():
         DFDS([(0, 1)])
 
 
-def test_several_objectives_are_refused_before_any_evaluation():
-    optimizer = DFDS(box())
-    with pytest.raises(ValueError, match="single objective"):
-        optimizer.num_objectives = 2
-    with pytest.raises(ValueError, match="single objective"):
-        optimizer.tell(ng.p.MultiobjectiveReference(), [5, 5])
-    assert len(step(optimizer, 3)) == 3
+def named(**bounds):
+    return ng.p.Dict(**{name: ng.p.Scalar(lower=0, upper=high) for name, high in bounds.items()})
+
+
+def test_a_series_is_never_matched_to_names_by_position():
+    family = ParametrizedDFDS(x0=pd.Series({"b": 1.0, "a": 2.0}))
+    with pytest.raises(ValueError, match="same types and shapes"):
+        family(named(a=3, b=3))
+
+
+def test_a_candidate_of_another_parametrization_counts_by_its_value():
+    optimizer = DFDS(ng.p.Choice("abc"), seed=0)
+    for option in "ab":
+        optimizer.tell(ng.p.Choice("cab").spawn_child(new_value=option), 1.0)
+    assert optimizer.ask().value == "c"
+
+
+@pytest.mark.parametrize("other", [named(a=3, b=9), named(a=3, c=3)], ids=["bounds", "names"])
+def test_a_candidate_that_does_not_fit_is_refused(other):
+    optimizer = DFDS(named(a=3, b=3))
+    with pytest.raises(ValueError, match="another parametrization"):
+        optimizer.tell(other.spawn_child(), 0.0)
+    assert optimizer.num_tell == 0
