@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, Unpack
 
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
@@ -17,23 +17,25 @@ from dfds_pymoo._host import AlgorithmBase, equality_tolerance
 from dfds_pymoo._keywords import (
     OWN_KEYWORDS,
     SEARCH_KEYWORDS,
+    HostKeywords,
     check_batch_size,
     check_extras,
     check_keywords,
     check_operators,
 )
-from dfds_pymoo._outcome import check_outcome, rank_of
+from dfds_pymoo._optimum import Optimum, Told
+from dfds_pymoo._outcome import check_outcome
 from dfds_pymoo._output import DFDSOutput
 from dfds_pymoo._pending import PendingProposals
 from dfds_pymoo._starts import as_population, single_point, starting_individuals
 from dfds_pymoo._termination import evaluation_budget, read_termination
-from dfds_pymoo._variables import ArrayVariables, MixedVariables, variables_of
+from dfds_pymoo._variables import Variables, variables_of
 
 PICKLE_VERSION = 2
 
 
 class DFDS(AlgorithmBase):
-    """Depth-first directional search, for one objective with or without constraints.
+    """Depth-first directional search, for one to four objectives, with or without constraints.
 
     Args:
         variant: "refined" (rays and local refinement) or "paper" (as published).
@@ -42,6 +44,8 @@ class DFDS(AlgorithmBase):
         step: The distance between the points of a ray, in the unit cube.
         epsilon: How much better a point must be to become the iterate.
         max_directions: End the run when this many directions in a row have failed.
+        noisy: Whether the same point gives different values. If so, points may be repeated, and
+            the result is the point believed best, with an estimate as its F.
         batch_size: Points in a generation. Set it to the number of parallel workers.
         sampling: Points for the first generation: an array, a sampling operator or a
             population, whose evaluated individuals are not evaluated again.
@@ -49,31 +53,31 @@ class DFDS(AlgorithmBase):
         **kwargs: The keywords of every pymoo algorithm, such as `termination` and `callback`.
 
     Attributes:
-        search: The underlying `dfds.DFDS`. None before setup and in history snapshots.
+        search: The underlying `dfds.DFDS`, or `dfds.ParetoSearch` for several objectives. None
+            before setup and in history snapshots.
         phase: Where the last point told came from; None for a point from outside.
-        failed_directions: Directions that have failed since the iterate last moved.
+        failed_directions: Directions that have failed since the iterate last moved. It stays 0
+            with several objectives.
     """
 
     def __init__(
         self,
         *,
-        variant: str = "refined",
+        variant: Literal["refined", "paper"] = "refined",
         x0: Any = None,
         seed: int | None = None,
         step: float | None = None,
         epsilon: float | None = None,
         max_directions: int | None = None,
+        noisy: bool = False,
         batch_size: int = 1,
         sampling: Any = None,
         repair: Any = None,
-        **kwargs: Any,
+        **kwargs: Unpack[HostKeywords],
     ) -> None:
         check_keywords(kwargs)
         check_batch_size(batch_size)
         check_operators(sampling, repair)
-        dfds.check_options(
-            variant=variant, seed=seed, step=step, epsilon=epsilon, max_directions=max_directions
-        )
         kwargs.setdefault("output", DFDSOutput())
         super().__init__(seed=seed, **kwargs)
         self.variant = variant
@@ -81,17 +85,19 @@ class DFDS(AlgorithmBase):
         self.step = step
         self.epsilon = epsilon
         self.max_directions = max_directions
+        self.noisy = noisy
         self.batch_size = batch_size
         self.sampling = sampling
         self.repair = repair
+        dfds.check_options(**{name: getattr(self, name) for name in SEARCH_KEYWORDS})
 
-        self.search: dfds.DFDS | None = None
+        self.search: dfds.DFDS | dfds.ParetoSearch | None = None
         self.phase: dfds.Phase | None = None
         self.failed_directions = 0
         self._pending = PendingProposals()
         self._starts: list[Individual] = []
         self._spent = 0  # Evaluations told, less those that `sampling` brought along.
-        self._best_rank: tuple[bool, float, float] | None = None
+        self._optimum = Optimum()
         self._stop_reason: dfds.StopReason | None = None
 
     def setup(
@@ -103,11 +109,6 @@ class DFDS(AlgorithmBase):
                 "This DFDS has begun a run, so it cannot be set up again. Assign its "
                 "`termination` to go on, or make a new DFDS for a new run."
             )
-        if problem.n_obj != 1:
-            raise ValueError(
-                f"The problem has n_obj={problem.n_obj}, but DFDS minimizes one objective. "
-                "Combine the objectives into one, or use a multi-objective algorithm like NSGA2."
-            )
         check_extras(kwargs, reserved=vars(self))
         kwargs = {name: value for name, value in kwargs.items() if value is not None}
         options = {name: kwargs.get(name, getattr(self, name)) for name in OWN_KEYWORDS}
@@ -117,27 +118,27 @@ class DFDS(AlgorithmBase):
 
         variables = variables_of(problem)
         x0 = single_point(options["x0"])
-        search = dfds.DFDS(
-            variables.bounds,
-            x0=None if x0 is None else variables.to_vector(x0, "x0"),
-            equality_tolerance=equality_tolerance(),
-            **{name: options[name] for name in SEARCH_KEYWORDS},
-        )
+        keywords = {name: options[name] for name in SEARCH_KEYWORDS}
+        keywords["x0"] = None if x0 is None else variables.to_vector(x0, "x0")
+        keywords["equality_tolerance"] = equality_tolerance()
+        search: dfds.DFDS | dfds.ParetoSearch
+        if problem.n_obj == 1:
+            search = dfds.DFDS(variables.bounds, **keywords)
+        else:
+            search = dfds.ParetoSearch(variables.bounds, problem.n_obj, **keywords)
         starts = starting_individuals(
-            options["sampling"], problem, options["batch_size"], search.settings.seed
+            options["sampling"], problem, variables, options["batch_size"], search.settings.seed
         )
-        for individual in starts:
-            variables.to_vector(individual.X, "A point of sampling")
 
         self.search, self._variables, self._starts = search, variables, starts
         super().setup(problem, self.verbose if verbose is None else verbose, progress, **kwargs)
         return self
 
     @cached_property
-    def _variables(self) -> ArrayVariables | MixedVariables:
+    def _variables(self) -> Variables:
         return variables_of(self.problem)
 
-    def _live_search(self) -> dfds.DFDS:
+    def _live_search(self) -> dfds.DFDS | dfds.ParetoSearch:
         if self.problem is None:
             raise RuntimeError("This DFDS has no problem yet. Call setup(problem) first.")
         if self.search is None:
@@ -228,9 +229,11 @@ class DFDS(AlgorithmBase):
         infills = as_population(infills)
         if len(infills) == 0:
             return self.opt
-        answers = self._match(infills)
+        told = [(each, self._variables.to_vector(each.X, "A told individual")) for each in infills]
+        numbers = self._match(told)
         self._ensure_started()
-        self._tell_search(answers)
+        self._tell_search(told, numbers)
+        self._update_optimum(told)
         self.pop = infills
         # An evaluator other than ours has not counted, and an n_eval limit would never fire.
         self._spent += len(infills)
@@ -241,45 +244,48 @@ class DFDS(AlgorithmBase):
             self.termination.terminate()
         return super().advance(infills, **kwargs)
 
-    def _match(self, infills: Population) -> list[tuple[Individual, int | None, Any]]:
-        """Each individual, its proposal's number, and its vector."""
-        answers = []
+    def _match(self, told: Told) -> list[int | None]:
+        """Check each individual, and find the number of its proposal."""
+        numbers: list[int | None] = []
         taken: set[int | None] = set()
-        for individual in infills:
+        for individual, x in told:
             check_outcome(individual, self.problem)
-            x = self._variables.to_vector(individual.X, "A told individual")
-            number = self._pending.match(individual, x, taken)
-            taken.add(number)
-            answers.append((individual, number, x))
-        return answers
+            numbers.append(self._pending.match(individual, x, taken))
+            taken.add(numbers[-1])
+        return numbers
 
-    def _tell_search(self, answers: list[tuple[Individual, int | None, Any]]) -> None:
+    def _tell_search(self, told: Told, numbers: list[int | None]) -> None:
         search, problem = self._live_search(), self.problem
-        for individual, number, x in answers:
-            value = individual.F[0]
+        for (individual, x), number in zip(told, numbers, strict=True):
             G = individual.G if problem.n_ieq_constr else None
             H = individual.H if problem.n_eq_constr else None
             if number is None:
-                search.observe(x, value, inequalities=G, equalities=H)
+                search.observe(x, individual.F, inequalities=G, equalities=H)
                 self.phase = None
             else:
                 proposal = self._pending.proposals.pop(number)
-                search.tell(proposal, value, inequalities=G, equalities=H, x=x)
+                search.tell(proposal, individual.F, inequalities=G, equalities=H, x=x)
                 self.phase = proposal.phase
-        self.failed_directions = search.failed_directions
+        if isinstance(search, dfds.DFDS):
+            self.failed_directions = search.failed_directions
 
-    def _update_optimum(self) -> None:
-        for individual in self.pop:
-            rank = rank_of(individual)
-            if self._best_rank is None or rank < self._best_rank:
-                self._best_rank, self.opt = rank, Population([individual])
+    def _update_optimum(self, told: Told) -> None:
+        search = self._live_search()
+        if isinstance(search, dfds.ParetoSearch):
+            opt = self._optimum.pareto_front(told, search.front)
+        elif self.noisy:
+            opt = self._optimum.estimate(told, search.recommendation, self._variables)
+        else:
+            opt = self._optimum.best(told)
+        if opt is not None:
+            self.opt = opt
 
     def result(self) -> Result:
         """pymoo's result, with `success` and `message` filled in."""
         if self.start_time is None:
             raise RuntimeError("There is no result before the first ask. Run the algorithm first.")
         result = super().result()
-        failed, violation, _ = self._best_rank or (True, 0.0, math.inf)
+        failed, violation, _ = self._optimum.rank or (True, 0.0, math.inf)
         result.success = not failed and violation == 0
         if failed and violation in (0, math.inf):
             result.opt = result.X = result.F = result.CV = result.G = result.H = None
@@ -296,10 +302,13 @@ class DFDS(AlgorithmBase):
 
     def __getstate__(self) -> dict[str, Any]:
         """Only public classes and plain data, so that later releases can load it."""
-        state = {**self.__dict__, "_version": PICKLE_VERSION, "_pending": vars(self._pending)}
+        state = {**self.__dict__, "_version": PICKLE_VERSION}
         state.pop("_variables", None)
         if self._is_copied_for_history():  # There, a growing search would cost O(n²).
-            state.update(search=None, sampling=None, _pending={})
+            state.update(search=None, sampling=None)
+            state.update(_pending={}, _optimum={"rank": self._optimum.rank})
+        else:
+            state.update(_pending=vars(self._pending), _optimum=vars(self._optimum))
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -312,5 +321,7 @@ class DFDS(AlgorithmBase):
         if version == 1:
             pending = dict(state.pop("_tickets"))
             pending["proposals"] = pending.pop("pending", {})
-            state.update(_pending=pending)
-        self.__dict__.update(state, _pending=PendingProposals(**state["_pending"]))
+            state.update(_pending=pending, _optimum={"rank": state.pop("_best_rank")}, noisy=False)
+        self.__dict__.update(state)
+        self._pending = PendingProposals(**state["_pending"])
+        self._optimum = Optimum(**state["_optimum"])

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import pymoo
 from pymoo.core.algorithm import Algorithm
@@ -27,16 +28,13 @@ class AlgorithmBase(Algorithm):
     def _next_generation(self) -> Population:
         raise NotImplementedError
 
-    def _update_optimum(self) -> None:
-        raise NotImplementedError
-
     def _infill(self) -> Population:
         return self._next_generation()
 
     _initialize_infill = _infill
 
     def _set_optimum(self) -> None:
-        self._update_optimum()
+        """The subclass keeps `opt`: pymoo would look at the last generation only."""
 
     def _post_advance(self) -> None:
         self._last_generation = self.n_iter
@@ -56,6 +54,14 @@ class AlgorithmBase(Algorithm):
 
     def _is_copied_for_history(self) -> bool:
         return self.history is None and self.callback is None  # pymoo unsets them meanwhile.
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        if self._is_copied_for_history():
+            # `opt` is replaced, never changed, and copying a front would outweigh the search.
+            memo[id(self.opt)] = self.opt
+        duplicate = memo[id(self)] = object.__new__(type(self))
+        duplicate.__setstate__(copy.deepcopy(self.__getstate__(), memo))
+        return duplicate
 
 
 def equality_tolerance() -> float:

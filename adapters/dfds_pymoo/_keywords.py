@@ -6,13 +6,13 @@ import difflib
 import inspect
 from collections.abc import Collection, Container, Iterable
 from numbers import Integral
-from typing import Any
+from typing import Any, TypedDict
 
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
 from pymoo.core.sampling import Sampling
 
-SEARCH_KEYWORDS = ("variant", "seed", "step", "epsilon", "max_directions")
+SEARCH_KEYWORDS = ("variant", "seed", "step", "epsilon", "max_directions", "noisy")
 OWN_KEYWORDS = (*SEARCH_KEYWORDS, "x0", "batch_size", "sampling", "repair")
 HOST_KEYWORDS = tuple(inspect.signature(Algorithm).parameters.keys() - {"kwargs"})
 KNOWN_KEYWORDS = sorted({*OWN_KEYWORDS, *HOST_KEYWORDS})
@@ -23,6 +23,20 @@ OTHER_NAMES = {
     "initial": "x0",
     **dict.fromkeys(("max_evals", "n_max_evals", "n_eval", "n_evals", "n_gen"), "termination"),
 }
+
+
+class HostKeywords(TypedDict, total=False):
+    """The keywords of every pymoo algorithm, for type checkers."""
+
+    termination: Any
+    output: Any
+    display: Any
+    callback: Any
+    archive: Any
+    return_least_infeasible: bool
+    save_history: bool
+    verbose: bool
+    evaluator: Any
 
 
 def check_keywords(names: Iterable[str]) -> None:

@@ -4,22 +4,35 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.problem import Problem
+
+from dfds_pymoo._numbers import as_floats
+
+Rank = tuple[bool, float, float]
 
 
 def check_outcome(individual: Individual, problem: Problem) -> None:
     """Refuse missing or misshapen values, and turn plain numbers and lists into pymoo's arrays."""
-    _check_values(individual, "F", individual.F, 1)
+    _check_values(individual, "F", individual.F, problem.n_obj)
     if problem.n_ieq_constr:
         _check_values(individual, "G", individual.G, problem.n_ieq_constr)
     if problem.n_eq_constr:
         _check_values(individual, "H", individual.H, problem.n_eq_constr)
+    if problem.has_constraints():
+        individual.CV = None  # A copy of another individual would keep that one's.
 
 
 def _check_values(individual: Individual, key: str, values: object, count: int) -> None:
-    array = np.array([] if values is None else values, dtype=float).ravel()
+    try:
+        array = as_floats([] if values is None else values).ravel()
+    except (TypeError, ValueError) as error:
+        raise TypeError(
+            f"An individual was told with {key}={values!r}, but that must hold real numbers. "
+            "NaN marks a failed evaluation."
+        ) from error
+    if key == "F" and len(array) == 1 and not array[0] < math.inf:
+        array = array.repeat(count)  # One NaN says that the whole evaluation failed.
     if len(array) != count:
         raise ValueError(
             f"An individual was told with {key}={array.tolist()}, but the problem has {count} "
@@ -29,10 +42,10 @@ def _check_values(individual: Individual, key: str, values: object, count: int) 
     individual.set(key, array)
 
 
-def rank_of(individual: Individual) -> tuple[bool, float, float]:
-    """(failed, violation, value). Lower is better; NaN, which pymoo lets win, comes last."""
+def rank_of(individual: Individual) -> Rank:
+    """(failed, violation, first value). Lower is better; NaN, which pymoo lets win, comes last."""
     value, violation = float(individual.F[0]), float(individual.CV[0])
-    if math.isnan(value):
+    if not (math.inf > individual.F).all():
         value = math.inf
     if math.isnan(violation):
         return True, math.inf, value

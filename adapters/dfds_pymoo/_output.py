@@ -6,11 +6,15 @@ from typing import Any
 
 import numpy as np
 from pymoo.util.display.column import Column
+from pymoo.util.display.multi import MultiObjectiveOutput
+from pymoo.util.display.output import Output
 from pymoo.util.display.single import SingleObjectiveOutput
 
 
 class DFDSOutput(SingleObjectiveOutput):
-    """pymoo's single-objective columns, then the phase and the count of failed directions."""
+    """pymoo's usual columns, then the phase and, for one objective, the failed directions."""
+
+    _front_output: MultiObjectiveOutput | None = None
 
     def __init__(self) -> None:
         super().__init__()
@@ -18,11 +22,21 @@ class DFDSOutput(SingleObjectiveOutput):
         self.failed_directions = Column("failed_dirs", width=11)
 
     def initialize(self, algorithm: Any) -> None:
-        super().initialize(algorithm)
-        self.columns += [self.phase, self.failed_directions]
+        if algorithm.problem.n_obj > 1:
+            self._front_output = MultiObjectiveOutput()
+            self._front_output.initialize(algorithm)
+            self.columns = [*self._front_output.columns, self.phase]
+        else:
+            super().initialize(algorithm)
+            self.columns += [self.phase, self.failed_directions]
 
     def update(self, algorithm: Any) -> None:
         with np.errstate(invalid="ignore", over="ignore"):  # Averages of infinite or huge values.
-            super().update(algorithm)
+            if self._front_output is None:
+                super().update(algorithm)
+            else:
+                Output.update(self, algorithm)
+                if np.isfinite(algorithm.opt.get("F")).all():  # As pymoo's indicators need.
+                    self._front_output.update(algorithm)
         self.phase.set(algorithm.phase)
         self.failed_directions.set(algorithm.failed_directions)

@@ -7,10 +7,10 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 from pymoo.core.individual import Individual
 
 import dfds
+from dfds_pymoo._numbers import Array
 
 TAG = "dfds_ticket"  # A key of `Individual.data`. Stored individuals have it, so it cannot change.
 
@@ -34,9 +34,7 @@ class PendingProposals:
         tags = [each.data[TAG] for each in individuals if TAG in each.data]
         return [self.proposals.pop(number) for _, number, _ in tags]
 
-    def match(
-        self, individual: Individual, x: NDArray[np.float64], taken: Container[int | None]
-    ) -> int | None:
+    def match(self, individual: Individual, x: Array, taken: Container[int | None]) -> int | None:
         """The number of the pending proposal that this answers, or None for an outside point."""
         run, number, asked = individual.data.get(TAG, (None, 0, b""))
         if run == self.run and number < self.issued:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,9 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
+from dfds_pymoo._outcome import check_outcome
 from dfds_pymoo._pending import TAG
+from dfds_pymoo._variables import Variables
 
 LEAST_SAMPLES = 20  # As many as pymoo's local searches draw.
 
@@ -27,7 +28,7 @@ def single_point(x0: Any) -> Any:
 
 
 def starting_individuals(
-    sampling: Any, problem: Problem, batch_size: int, seed: int
+    sampling: Any, problem: Problem, variables: Variables, batch_size: int, seed: int
 ) -> list[Individual]:
     """Copies of the given individuals or points, or those drawn by a sampling operator."""
     if sampling is None:
@@ -37,17 +38,26 @@ def starting_individuals(
         # A stream of its own, so that the samples do not repeat the search's random numbers.
         random_state = np.random.default_rng([seed, 1])
         sampling = sampling(problem, count, random_state=random_state)
-    elif isinstance(sampling, Individual | Mapping) or np.isscalar(next(iter(sampling), None)):
+    elif hasattr(sampling, "columns"):  # A DataFrame, which would iterate over its column names.
+        sampling = [row for _, row in sampling.astype(object).iterrows()]
+    elif (
+        isinstance(sampling, Individual)
+        or hasattr(sampling, "keys")
+        or np.isscalar(next(iter(sampling), None))
+    ):
         sampling = [sampling]
-    return [_fresh(item) for item in sampling]
+    return [_fresh(item, problem, variables) for item in sampling]
 
 
-def _fresh(item: Individual | Any) -> Individual:
+def _fresh(item: Individual | Any, problem: Problem, variables: Variables) -> Individual:
+    x = variables.to_vector(item.X if isinstance(item, Individual) else item, "A point of sampling")
     if not isinstance(item, Individual):
-        return Individual(X=dict(item) if isinstance(item, Mapping) else np.array(item))
+        return Individual(X=variables.to_host(x))
     individual = item.copy()
     individual.data.pop(TAG, None)
     individual.data.pop("phase", None)
+    if individual.evaluated:
+        check_outcome(individual, problem)
     return individual
 
 

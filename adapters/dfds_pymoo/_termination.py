@@ -6,19 +6,24 @@ import math
 from numbers import Real
 from typing import Any
 
+import numpy as np
 from pymoo.core.termination import TerminateIfAll, Termination
+from pymoo.indicators.hv import HV
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.misc import termination_from_tuple
 
 from dfds_pymoo._host import criteria
-from dfds_pymoo._outcome import rank_of
+from dfds_pymoo._numbers import Array
+from dfds_pymoo._outcome import Rank, rank_of
 
 PATIENCE_PER_VARIABLE = 500
 LEAST_PATIENCE = 1000
+FTOL = 1e-8
+FRONT_FTOL = 1e-3  # A front can always be filled in a little more.
 
 
 class DFDSTermination(Termination):
-    """Stop when the best point has not improved for many evaluations. The default of `DFDS`.
+    """Stop when the result has not improved for many evaluations. The default of `DFDS`.
 
     pymoo's own default allows 30 generations without progress, which is about one ray when a
     generation is one point. This rule counts evaluations, whatever the batch size.
@@ -27,41 +32,66 @@ class DFDSTermination(Termination):
         patience: Evaluations without improvement that end the run. By default 500 for each
             variable, and at least 1,000.
         ftol: The relative fall that counts as an improvement: in the objective, or in the
-            constraint violation while no point is feasible.
+            constraint violation while no point is feasible. With several objectives, it is the
+            relative growth of the front's hypervolume in `patience` evaluations. By default 1e-8
+            for a fall, and 1e-3 for a hypervolume.
         n_max_evals: The run ends after this many evaluations in any case.
     """
 
+    _recorded_front: Array | None = None
+
     def __init__(
-        self, *, patience: int | None = None, ftol: float = 1e-8, n_max_evals: float = 100_000
+        self,
+        *,
+        patience: int | None = None,
+        ftol: float | None = None,
+        n_max_evals: float = 100_000,
     ) -> None:
         super().__init__()
         if patience is not None:
             _check_positive("patience", patience)
         _check_positive("n_max_evals", n_max_evals)
-        if not (_is_number(ftol) and 0 <= ftol < 1):
+        if ftol is not None and not (_is_number(ftol) and 0 <= ftol < 1):
             raise ValueError(f"ftol is {ftol!r}, but it must be in [0, 1). Try 1e-8.")
         self.patience = patience
         self.ftol = ftol
         self.n_max_evals = n_max_evals
-        self._record: tuple[bool, float, float] | None = None
+        self._record: Rank | None = None
         self._recorded_at = 0
 
     def _update(self, algorithm: Any) -> float:
         n_eval = algorithm.evaluator.n_eval
-        rank = rank_of(algorithm.opt[0])
-        if self._improves(rank):
-            self._record, self._recorded_at = rank, n_eval
         patience = self.patience or max(
             LEAST_PATIENCE, PATIENCE_PER_VARIABLE * algorithm.problem.n_var
         )
+        rank = rank_of(algorithm.opt[0])
+        if algorithm.problem.n_obj > 1 and rank[:2] == (False, 0.0):
+            # A hypervolume is too costly for every generation.
+            if self._recorded_front is None or n_eval - self._recorded_at >= patience:
+                front = algorithm.opt.get("F")
+                if self._front_improves(front):
+                    self._recorded_front, self._recorded_at = front, n_eval
+        elif self._improves(rank):
+            self._record, self._recorded_at = rank, n_eval
         return max((n_eval - self._recorded_at) / patience, n_eval / self.n_max_evals)
 
-    def _improves(self, rank: tuple[bool, float, float]) -> bool:
+    def _improves(self, rank: Rank) -> bool:
         if self._record is None or rank[0] < self._record[0]:
             return True
         measure = 1 if self._record[1] > 0 else 2
         old, new = self._record[measure], rank[measure]
-        return new < old and (math.isinf(old) or old - new > self.ftol * abs(old))
+        ftol = FTOL if self.ftol is None else self.ftol
+        return new < old and (math.isinf(old) or old - new > ftol * abs(old))
+
+    def _front_improves(self, front: Array) -> bool:
+        if self._recorded_front is None:
+            return True
+        fronts = [np.clip(each, -1e300, 1e300) for each in (self._recorded_front, front)]
+        both = np.vstack(fronts)
+        ideal, spread = both.min(axis=0), np.ptp(both, axis=0)
+        hypervolume = HV(ref_point=np.full(len(ideal), 1.1))
+        old, new = (hypervolume((each - ideal) / np.where(spread, spread, 1)) for each in fronts)
+        return new - old > (FRONT_FTOL if self.ftol is None else self.ftol) * old
 
 
 def read_termination(termination: Any) -> Termination:

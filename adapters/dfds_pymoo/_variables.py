@@ -11,11 +11,10 @@ from pymoo.core import variable as host
 from pymoo.core.problem import Problem
 
 import dfds
+from dfds_pymoo._numbers import Array, as_floats
 
-Array = NDArray[np.float64]
 
-
-def variables_of(problem: Problem) -> ArrayVariables | MixedVariables:
+def variables_of(problem: Problem) -> Variables:
     if getattr(problem, "vars", None) is not None:
         return MixedVariables(problem.vars)
     return ArrayVariables(problem)
@@ -25,9 +24,10 @@ class ArrayVariables:
     """The variables of a problem with `xl` and `xu`, whose X is an array."""
 
     def __init__(self, problem: Problem) -> None:
-        self.low = _bound_array("xl", problem.xl, problem.n_var)
-        self.high = _bound_array("xu", problem.xu, problem.n_var)
         self.dtype = _dtype(problem.vtype)
+        is_bits = self.dtype is bool and problem.xl is None and problem.xu is None
+        self.low = _bound_array("xl", 0 if is_bits else problem.xl, problem.n_var)
+        self.high = _bound_array("xu", 1 if is_bits else problem.xu, problem.n_var)
         self.names = [f"x[{index}]" for index in range(problem.n_var)]
         kind = dfds.Real if self.dtype is float else dfds.Integer
         self.bounds = [
@@ -43,7 +43,7 @@ class ArrayVariables:
     def to_vector(self, X: Any, what: str) -> Array:
         """The vector of a point, refused if it is no point of the problem."""
         try:
-            x = np.asarray(X, dtype=float)
+            x = as_floats(X) + 0.0  # No negative zeros: points are compared by their bytes.
         except (TypeError, ValueError):
             x = None
         if x is None or x.shape != self.low.shape:
@@ -71,23 +71,17 @@ class MixedVariables:
 
     def to_vector(self, X: Any, what: str) -> Array:
         """The vector of a point, refused if it is no point of the problem."""
-        if not isinstance(X, Mapping) or X.keys() != self.variables.keys():
+        if not hasattr(X, "keys") or set(X.keys()) != set(self.variables):  # A Series has keys.
             raise ValueError(
                 f"{what} is {X!r}, but a point of this problem is a dictionary with the keys "
                 f"{list(self.variables)}. Give one value for each."
             )
-        x = np.array(
-            [
-                _option_index(name, kind, X[name]) if isinstance(kind, host.Choice) else X[name]
-                for name, kind in self.variables.items()
-            ],
-            dtype=float,
+        return np.array(
+            [_number(what, name, kind, X[name]) for name, kind in self.variables.items()]
         )
-        for (name, kind), number in zip(self.variables.items(), x, strict=True):
-            if not isinstance(kind, host.Choice):
-                low, high = (0, 1) if isinstance(kind, host.Binary) else kind.bounds
-                _check_number(what, name, number, low, high, whole=not isinstance(kind, host.Real))
-        return x
+
+
+Variables = ArrayVariables | MixedVariables
 
 
 def _dtype(vtype: Any) -> type:
@@ -108,7 +102,7 @@ def _bound_array(name: str, bound: Any, n_var: int) -> Array:
             f"The problem has {name}=None, but DFDS needs finite bounds on every variable. "
             "Pass xl and xu to the problem."
         )
-    array = np.asarray(bound, dtype=float)
+    array = as_floats(bound)
     if array.shape not in ((), (n_var,)):
         raise ValueError(
             f"The problem has {name}={array.tolist()} but n_var={n_var}. "
@@ -145,6 +139,18 @@ def _core_variable(name: str, kind: host.Variable) -> Any:
         f"{name} is a {type(kind).__name__}, which DFDS cannot search. "
         "Use Real, Integer, Binary or Choice from pymoo.core.variable."
     )
+
+
+def _number(what: str, name: Any, kind: host.Variable, value: Any) -> float:
+    if isinstance(kind, host.Choice):
+        return float(_option_index(name, kind, value))
+    try:
+        number = as_floats(value).item() + 0.0
+    except (TypeError, ValueError):
+        raise ValueError(f"{what} has {name} = {value!r}, but it must be a number.") from None
+    low, high = (0, 1) if isinstance(kind, host.Binary) else kind.bounds
+    _check_number(what, name, number, low, high, whole=not isinstance(kind, host.Real))
+    return number
 
 
 def _option_index(name: Any, choice: host.Choice, value: Any) -> int:

@@ -168,6 +168,31 @@ def test_a_bad_tell_is_refused_whole_and_nothing_is_lost(make_bad, message):
     assert (algorithm.search.evaluations, algorithm.search.pending) == (6, 0)
 
 
+@pytest.mark.parametrize("key", ["F", "G"])
+def test_a_masked_value_is_a_failed_evaluation(key):
+    algorithm = set_up(problem=Recorded(G=[lambda x: x[0]]), batch_size=2)
+    values = {"F": np.array([[-9.0], [1.0]]), "G": np.full((2, 1), -1.0)}
+    values[key] = np.ma.array(values[key], mask=[[True], [False]])
+    algorithm.tell(infills=algorithm.ask().set(**values))
+    assert algorithm.result().f == algorithm.search.best.value == 1
+
+
+@pytest.mark.parametrize("value", ["1.0", np.array([1j]), {"cost": 1.0}])
+def test_a_value_that_is_no_real_number_is_refused(value):
+    algorithm = set_up()
+    with pytest.raises(TypeError, match=r"F=.*real numbers"):
+        algorithm.tell(infills=algorithm.ask()[0].set("F", value))
+
+
+def test_a_copy_of_a_feasible_individual_is_judged_by_its_own_constraints():
+    algorithm = set_up(problem=Recorded(G=[lambda x: x[0]]), x0=[-0.5, 0])
+    algorithm.next()
+    neighbour = algorithm.opt[0].copy()
+    neighbour.set_by_dict(X=np.array([0.3, 0.3]), F=np.zeros(1), G=np.array([0.3]))
+    algorithm.tell(infills=neighbour)
+    assert algorithm.result().X.tolist() == [-0.5, 0]
+
+
 def test_a_tell_without_the_constraints_is_refused():
     algorithm = set_up(problem=Recorded(G=[lambda x: x[0]]))
     with pytest.raises(ValueError, match=r"G=\[\].*has 1"):

@@ -22,7 +22,8 @@ from dfds_pymoo import DFDS, DFDSTermination
         ({"xl": None, "xu": None}, "xl=None"),
         ({"xu": None}, "xu=None"),
         ({"n_var": -1}, "n_var=-1"),
-        ({"n_obj": 2}, "n_obj=2"),
+        ({"n_obj": 5}, "5 objectives.*at most 4"),
+        ({"xu": np.ma.array([1.0, 1.0], mask=[False, True])}, r"x\[1\] has bounds"),
     ],
 )
 def test_a_bad_problem(keywords, message):
@@ -57,6 +58,9 @@ def test_a_bad_mixed_variable_is_named(variable):
         (Recorded, {"x0": [0.0, 3.0]}, r"x0 has x\[1\] = 3.0, outside"),
         (Recorded, {"x0": np.zeros((3, 2))}, "3 points.*sampling"),
         (Recorded, {"x0": {"a": 1}}, "2 numbers"),
+        (Recorded, {"x0": ["0", "1"]}, "2 numbers"),
+        (Recorded, {"x0": np.ma.array([0.0, 0.0], mask=[False, True])}, r"x\[1\] = nan"),
+        (Mixed, {"x0": Mixed.BEST | {"rate": "0.3"}}, "rate = '0.3'.*a number"),
         (Recorded, {"sampling": [[0, 0], [2, 0]]}, r"sampling has x\[0\] = 2.0"),
         (Recorded, {"sampling": "lhs"}, "sampling is 'lhs'"),
         (Recorded, {"sampling": 20}, "sampling is 20"),
@@ -82,6 +86,7 @@ def test_a_bad_start(make, options, message):
         ("step", -1.0),
         ("variant", "refine"),
         ("max_directions", 0),
+        ("noisy", "yes"),
     ],
 )
 def test_a_bad_option_in_the_constructor_or_in_minimize(name, value):

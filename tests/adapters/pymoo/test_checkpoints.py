@@ -8,6 +8,7 @@ from pathlib import Path
 import cloudpickle
 import numpy as np
 import pytest
+from pymoo.core.population import Population
 from pymoo.optimize import minimize
 from pymoo.termination import get_termination
 from pymoo_problems import Mixed, Recorded, bowl
@@ -99,6 +100,9 @@ def test_the_stored_sample_loads_with_its_evaluations_and_runs_on():
     assert algorithm.search.evaluations == algorithm.evaluator.n_eval == 40
     assert np.array_equal(algorithm.search.best.x, algorithm.opt[0].X)
     before = algorithm.opt[0].cv, algorithm.opt[0].f
+    X = [proposal.x for proposal in algorithm._pending.proposals.values()]
+    algorithm.tell(infills=algorithm.evaluator.eval(algorithm.problem, Population.new(X=X)))
+    assert (algorithm.search.evaluations, algorithm.search.pending) == (44, 0)
     algorithm.termination = ("n_eval", 70)
     algorithm.run()
     assert algorithm.search.evaluations == 70

@@ -1,6 +1,9 @@
 """Mixed, integer and fixed variables; starting points; repair."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import pytest
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.core.mixed import MixedVariableGA, MixedVariableSampling
@@ -59,6 +62,25 @@ def test_an_integer_vtype_gives_integers(vtype):
     assert result.X.tolist() == [4, -7]
 
 
+def bits_of(kind):
+    return Mixed({index: kind() for index in range(12)}, lambda X: sum(X.values()))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: bits_of(Binary),
+        lambda: bits_of(lambda: Integer(bounds=(0, 1))),
+        lambda: bits_of(lambda: Choice(options=[0, 1])),
+        lambda: Recorded(np.sum, n_var=12, xl=None, xu=None, vtype=bool),
+    ],
+    ids=["Binary", "Integer", "Choice", "vtype"],
+)
+def test_bits_in_any_form_reach_the_search_with_two_values(make):
+    bounds = DFDS().setup(make())._variables.bounds
+    assert {replace(each, name=None) for each in bounds} < {dfds.Integer(0, 1), dfds.Categorical(2)}
+
+
 def test_a_boolean_vtype_gives_booleans():
     problem = create_random_knapsack_problem(8)
     result = minimize(problem, DFDS(), seed=0)
@@ -86,6 +108,21 @@ def test_x0_is_the_first_point():
     problem, start = Mixed(), {"kind": np.str_("b"), "rate": 0.1, "layers": 3, "bias": False}
     minimize(problem, DFDS(x0=start), ("n_eval", 1))
     assert problem.points == [start]
+
+
+def test_a_series_and_a_table_are_matched_by_name():
+    start = dict(reversed(Mixed.BEST.items()))
+    rows = [start | {"layers": 2}, start | {"rate": -0.5}]
+    problem = Mixed()
+    minimize(problem, DFDS(x0=pd.Series(start), sampling=pd.DataFrame(rows)), ("n_eval", 3))
+    assert problem.points == [*rows, start]
+    assert {type(X["layers"]) for X in problem.points} == {int}
+
+
+def test_an_evaluated_population_that_lacks_the_constraints_is_refused_at_setup():
+    earlier = minimize(Recorded(), DE(pop_size=5), ("n_gen", 1), seed=0)
+    with pytest.raises(ValueError, match=r"G=\[\]"):
+        DFDS(sampling=earlier.pop).setup(Recorded(G=[bowl]))
 
 
 ONE_POINT = Population.new(X=np.array([[0.7]]))

@@ -1,0 +1,18 @@
+"""Arrays from outside, read without NumPy's silent conversions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+def as_floats(values: Any) -> Array:
+    """A new array, with NaN for a masked entry. Text and complex numbers raise a TypeError."""
+    array = np.ma.asarray(values) if np.ma.isMaskedArray(values) else np.asarray(values)
+    if array.dtype.kind in "SUc":
+        raise TypeError(f"{values!r} does not hold real numbers.")
+    return np.ma.filled(array.astype(float), np.nan)
