@@ -1,4 +1,4 @@
-"""What holds alike for the state machine, `minimize` and all three hosts."""
+"""What holds alike for the core, `minimize` and all three hosts."""
 
 import copy
 import pickle
@@ -8,6 +8,7 @@ import numpy as np
 import optuna
 import pytest
 from pymoo.core.problem import Problem
+from pymoo.util.nds.non_dominated_sorting import find_non_dominated
 
 import dfds
 import dfds_nevergrad
@@ -22,11 +23,18 @@ def bowl(x):
     return float(np.sum(((x - OPTIMUM) / np.ptp(BOX, axis=1)) ** 2))
 
 
-class Core:
-    """Each of these puts one host behind `ask() -> (handle, x)`, `tell` and `best`."""
+def two_bowls(x):
+    return [bowl(x), bowl(np.add(x, [3.0, 0.0, 0.0]))]
 
-    def __init__(self, bounds, **options):
-        self.search = dfds.DFDS(bounds, **options)
+
+class Core:
+    """Each of these puts one host behind `ask() -> (handle, x)`, `tell`, `best` and so on."""
+
+    def __init__(self, bounds, objectives=1, **options):
+        if objectives == 1:
+            self.search = dfds.DFDS(bounds, **options)
+        else:
+            self.search = dfds.ParetoSearch(bounds, objectives, **options)
 
     def ask(self):
         proposal = self.search.ask()
@@ -38,12 +46,18 @@ class Core:
     def best(self):
         return self.search.best.x
 
+    def recommendation(self):
+        return self.search.recommendation.x
+
+    def front(self):
+        return [point.values for point in self.search.front]
+
     def stop_reason(self):
         return self.search.stop_reason
 
 
 class Nevergrad:
-    def __init__(self, bounds, **options):
+    def __init__(self, bounds, objectives=1, **options):
         lower, upper = np.array(bounds).T
         space = ng.p.Array(shape=lower.shape, lower=lower, upper=upper)
         self.optimizer = dfds_nevergrad.ParametrizedDFDS(**options)(space)
@@ -58,16 +72,22 @@ class Nevergrad:
     def best(self):
         return self.optimizer.recommend().value
 
+    recommendation = best
+
+    def front(self):
+        return [candidate.losses for candidate in self.optimizer.pareto_front()]
+
     def stop_reason(self):
         return self.optimizer.stop_reason
 
 
 class Optuna:
-    def __init__(self, bounds, **options):
+    def __init__(self, bounds, objectives=1, **options):
         self.bounds = {f"x{i}": pair for i, pair in enumerate(bounds)}
         if "x0" in options:
             options["x0"] = dict(zip(self.bounds, options["x0"], strict=True))
-        self.study = optuna.create_study(sampler=dfds_optuna.DFDSSampler(**options))
+        sampler = dfds_optuna.DFDSSampler(**options)
+        self.study = optuna.create_study(directions=["minimize"] * objectives, sampler=sampler)
 
     def ask(self):
         trial = self.study.ask()
@@ -81,14 +101,21 @@ class Optuna:
     def best(self):
         return np.array([self.study.best_params[name] for name in self.bounds])
 
+    def recommendation(self):
+        params = self.study.sampler.recommend(self.study)
+        return np.array([params[name] for name in self.bounds])
+
+    def front(self):
+        return [trial.values for trial in self.study.best_trials]
+
     def stop_reason(self):
         return self.study.sampler.stop_reason(self.study)
 
 
 class Pymoo:
-    def __init__(self, bounds, **options):
+    def __init__(self, bounds, objectives=1, **options):
         lower, upper = np.array(bounds).T
-        problem = Problem(n_var=len(bounds), xl=lower, xu=upper, n_ieq_constr=1)
+        problem = Problem(n_var=len(bounds), n_obj=objectives, xl=lower, xu=upper, n_ieq_constr=1)
         self.algorithm = dfds_pymoo.DFDS(**options).setup(problem, termination=("n_eval", 10**6))
 
     def ask(self):
@@ -96,11 +123,16 @@ class Pymoo:
         return population, population.get("X")[0]
 
     def tell(self, population, value, excess=None):
-        population.set("F", np.array([[value]]), "G", np.array([excess or [0.0]]))
+        population.set("F", np.array([np.ravel(value)]), "G", np.array([excess or [0.0]]))
         self.algorithm.tell(infills=population)
 
     def best(self):
         return self.algorithm.opt[0].X
+
+    recommendation = best
+
+    def front(self):
+        return self.algorithm.result().F
 
     def stop_reason(self):
         return self.algorithm.search.stop_reason
@@ -225,6 +257,59 @@ def test_one_dimension_works(host, variant):
 def test_equal_bounds_fix_a_variable(host, variant):
     bounds = [BOX[0], (0.1, 0.1), BOX[2]]
     assert_distinct_and_inside(drive(host(bounds, seed=0, variant=variant), 30), bounds)
+
+
+def test_without_noise_the_recommendation_is_the_best_point(host, variant):
+    solver = host(BOX, seed=0, variant=variant)
+    drive(solver, 20)
+    assert solver.recommendation() == pytest.approx(solver.best())
+
+
+def test_under_noise_the_recommendation_is_good_and_feasible(host):
+    solver, rng = host(BOX, seed=0, noisy=True), np.random.default_rng(0)
+    drive(solver, 150, lambda x: bowl(x) + rng.normal(0, 0.01), excess=lambda x: [x[0] - 2])
+    assert solver.recommendation()[0] <= 2
+    assert bowl(solver.recommendation()) < 0.03
+
+
+def test_the_front_is_that_of_the_feasible_results_however_late_they_come(host):
+    solver, asked, feasible = host(BOX, objectives=2, seed=0), [], []
+    for _ in range(10):
+        pending = [solver.ask() for _ in range(6)]
+        asked += [x for _, x in pending]
+        for handle, x in pending[:0:-1]:
+            solver.tell(handle, two_bowls(x), [x[0] - 1])
+            feasible += [two_bowls(x)] if x[0] <= 1 else []
+    assert_distinct_and_inside(np.array(asked))
+    values = np.unique(feasible, axis=0)
+    assert np.unique(solver.front(), axis=0).tolist() == values[find_non_dominated(values)].tolist()
+
+
+@pytest.mark.filterwarnings("ignore")  # The hosts' own remarks on such values.
+def test_a_failure_in_one_objective_keeps_a_point_off_the_front(host):
+    solver = host(BOX, objectives=2, seed=0, x0=[2.1, 50.0, 0.0])
+    drive(solver, 30, objective=lambda x: [-1.0, np.nan] if x[0] > 2 else two_bowls(x))
+    assert np.min(solver.front()) >= 0
+
+
+def test_a_seed_or_a_pickle_repeats_a_run_with_several_objectives(host):
+    first, second = (host(BOX, objectives=2, seed=0) for _ in range(2))
+    points = drive(first, 30, two_bowls)
+    assert np.array_equal(drive(second, 15, two_bowls), points[:15])
+    assert np.array_equal(drive(pickle.loads(pickle.dumps(second)), 15, two_bowls), points[15:])
+
+
+@pytest.mark.parametrize(
+    ("objectives", "options", "words"),
+    [
+        (5, {}, "5 objectives.*at most 4"),
+        (2, {"variant": "paper"}, "'paper'.*several objectives"),
+        (2, {"noisy": True}, "noisy.*several objectives"),
+    ],
+)
+def test_what_several_objectives_rule_out_is_named(host, objectives, options, words):
+    with pytest.raises(ValueError, match=words):
+        drive(host(BOX, objectives, **options), 1, lambda x: [0.0] * objectives)
 
 
 def through_minimize(bounds, **options):
