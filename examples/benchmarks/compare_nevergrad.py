@@ -1,12 +1,11 @@
 """DFDS against Nevergrad's own optimizers, each run by `minimize` with its default settings.
 
-NGOpt and NgIohTuned crash on NumPy 2.4 and are skipped there; the `bench` extra pins an older one.
+NGOpt and NgIohTuned crash on NumPy 2.4, where only their stored runs are shown. The `bench` extra
+pins an older one.
 """
 
 import runpy
-import sys
 import warnings
-from collections.abc import Sequence
 from pathlib import Path
 
 import nevergrad as ng
@@ -57,24 +56,14 @@ COMPARISON = harness.Comparison(
     | {"Coating": coating},
     budgets=[100, 400],
     quick_budgets=[10, 20],
+    adapter="dfds_nevergrad",
+    unavailable={
+        solver: f"cannot run on NumPy {np.__version__}: pip install 'numpy<2.4'."
+        for solver in NEED_OLDER_NUMPY
+        if np.lib.NumpyVersion(np.__version__) >= "2.4.0"
+    },
 )
 
 
-def main(argv: Sequence[str] | None = None):
-    parser = COMPARISON.make_parser(__doc__)
-    options = harness.parse(parser, argv)
-    skipped = [solver for solver in options.solvers if solver in NEED_OLDER_NUMPY]
-    if skipped and np.lib.NumpyVersion(np.__version__) >= "2.4.0":
-        reason = (
-            f"{' and '.join(skipped)} cannot run on NumPy {np.__version__}: "
-            "pip install 'numpy<2.4', as the bench extra does."
-        )
-        options.solvers = [solver for solver in options.solvers if solver not in skipped]
-        if options.publish or not options.solvers:
-            parser.error(reason)
-        print(f"Skipped. {reason}", file=sys.stderr)
-    return COMPARISON.run(options)
-
-
 if __name__ == "__main__":
-    main()
+    COMPARISON.main(description=__doc__)

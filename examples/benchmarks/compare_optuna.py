@@ -3,15 +3,14 @@
     python examples/benchmarks/compare_optuna.py
     python examples/benchmarks/compare_optuna.py --function my_model:loss --bounds -5 5 0 1
 
-The GP sampler takes part where torch is installed, and runs to 50 trials only: it is slow.
+There are two tables: the scoreboard's real tuning tasks, and test functions. The GP sampler needs
+torch for any run that is not stored, and goes to 50 trials only: it is slow.
 """
 
-import warnings
-from functools import cache, partial
+from functools import cache
 from importlib.util import find_spec
 
 import numpy as np
-import optuna
 import sklearn
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 from sklearn.datasets import load_digits
@@ -20,18 +19,13 @@ from sklearn.kernel_ridge import KernelRidge
 from sklearn.model_selection import train_test_split
 
 import harness
-from dfds_optuna import DFDSSampler
-
-SAMPLERS = {
-    harness.DEFAULT: DFDSSampler,
-    harness.PAPER: partial(DFDSSampler, variant="paper"),
-    "TPE": optuna.samplers.TPESampler,
-    "CMA-ES": optuna.samplers.CmaEsSampler,
-    "QMC": partial(optuna.samplers.QMCSampler, scramble=True),  # Unscrambled, it ignores the seed.
-    "Random": optuna.samplers.RandomSampler,
-}
-if find_spec("torch"):
-    SAMPLERS["GP"] = optuna.samplers.GPSampler
+from families import tuning
+from harness.tables import NOT_RUN
+from scoring.evaluation import Selection, our_readings, peer_readings
+from scoring.options import add_yahpo_option, runnable
+from scoring.standings import Standing
+from scoring.tables import with_error
+from solvers import in_optuna
 
 DIGITS_SPACE = {
     "components": IntDistribution(2, 50),
@@ -82,21 +76,13 @@ def solve(solver, problem, counted, seed):
         x = [trial.suggest_float(f"x{i}", *limits) for i, limits in enumerate(problem.bounds)]
         return counted(np.array(x))
 
-    def stop_when_solved(study, trial):
-        if counted.finished:
-            study.stop()
-
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
-        study = optuna.create_study(sampler=SAMPLERS[solver](seed=seed))
-        study.optimize(objective, n_trials=counted.budget, callbacks=[stop_when_solved])
+    in_optuna.run_study(solver, objective, counted.budget, seed, finished=lambda: counted.finished)
 
 
 COMPARISON = harness.Comparison(
     name="optuna",
     page="optuna.md",
-    solvers=list(SAMPLERS),
+    solvers=list(in_optuna.SAMPLERS),
     solve=solve,
     problems=harness.shifted_suite(
         ("levy", 3),
@@ -109,7 +95,45 @@ COMPARISON = harness.Comparison(
     budgets=[50, 100, 200, 500],
     quick_budgets=[6, 12],
     budget_caps={"GP": 50},
+    adapter="dfds_optuna",
+    unavailable={} if find_spec("torch") else {"GP": "needs torch."},
 )
 
+
+def tuning_table(families, options):
+    """Our runs are the scoreboard's, and so are the peers' stored ones."""
+    selection = Selection(quick=options.quick)
+    names = [harness.DEFAULT, *(peer.name for peer in tuning.TABLES.peers)]
+    rows, runs = [], {}
+    for family in families:
+        ours, peers = our_readings(family, selection, options), peer_readings(family, selection)
+        for budget in selection.budgets(family):
+            standing = Standing.of(family, budget, ours, peers)
+            scores = {harness.DEFAULT: standing.ours, **standing.peers}
+            best = min(scores, key=lambda name: scores[name].mean)
+            cells = {name: with_error(family, s.mean, s.error) for name, s in scores.items()}
+            cells[best] = f"**{cells[best]}**"
+            title = f"{family.title} ({len(standing.ours.by_problem)} tasks)"
+            rows.append([title, budget, *(cells.get(name, NOT_RUN) for name in names)])
+            runs |= {name: s.runs for name, s in scores.items()}
+    seeds = ", ".join(f"{name} {count}" for name, count in runs.items())
+    return (
+        "Mean regret ± its standard error: 0 is the best known configuration, and 100 a random "
+        f"one's median. Seeds for each task: {seeds}.\n\n"
+        + harness.markdown_table(["Tasks", "Trials", *names], rows)
+    )
+
+
+def main(argv=None):
+    parser = COMPARISON.make_parser(__doc__)
+    add_yahpo_option(parser)
+    options = harness.parse(parser, argv)
+    custom = options.function or options.bounds or options.problems or options.budgets
+    if not (custom or options.seeds or options.remake_peers) and harness.DEFAULT in options.solvers:
+        families = runnable([tuning.TABLES, tuning.CONDITIONAL], parser, options)
+        harness.report("optuna-tuning", tuning_table(families, options), options, "optuna.md")
+    return COMPARISON.run(options)
+
+
 if __name__ == "__main__":
-    COMPARISON.main(description=__doc__)
+    main()

@@ -25,7 +25,7 @@ def built_in(name: str, seed: int) -> harness.Problem:
 
 
 def levy_in_a_ball(seed: int) -> harness.Problem:
-    """Shifted 5-D Levy, feasible in a ball that has the minimum off centre and 0.5% of the box."""
+    """Shifted 5-D Levy, feasible in a ball with the minimum off centre: at most 0.5% of the box."""
     levy = harness.shifted("levy", 5, seed)
     centre = levy.function.minimizer + 1.5
 
@@ -59,6 +59,7 @@ BOUNDED = harness.Comparison(
     budgets=[300, 3000],
     quick_budgets=[40, 120],
     quick_problems=["Griewank 5-D"],
+    adapter="dfds_pymoo",
 )
 CONSTRAINED = dataclasses.replace(
     BOUNDED,

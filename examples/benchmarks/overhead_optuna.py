@@ -1,32 +1,31 @@
-"""Measures the CPU time that DFDSSampler costs per trial, on ten floats and a free objective.
+"""The CPU time of DFDSSampler on ten floats and a free objective: for a trial, and to resume.
 
-    python examples/benchmarks/overhead_optuna.py
-
-Contenders take turns in short bursts, so that a busy machine slows all of them alike.
+The GP sampler takes part where torch is installed.
 """
 
 import tempfile
-import time
-from collections import defaultdict
-from contextlib import contextmanager
+from collections.abc import Sequence
+from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
-from statistics import mean, median
 
 import optuna
 from optuna.storages import JournalStorage
 from optuna.storages.journal import JournalFileBackend
+from threadpoolctl import threadpool_limits
 
-import dfds
 import harness
 from dfds_optuna import DFDSSampler
+from harness import overhead
+from harness.tables import NOT_RUN
 
 PROBLEM = harness.shifted("rastrigin", 10, seed=0)
 NAMES = [f"x{i}" for i in range(10)]
-BURST = 20
+# Each with the trials at which it is timed, and over how many.
 STORAGES = {
-    "Memory": lambda path: None,
-    "Journal file": lambda path: JournalStorage(JournalFileBackend(str(path))),
-    "SQLite": lambda path: f"sqlite:///{path}",
+    "Memory": (lambda path: None, [1000, 10_000], 500),
+    "Journal file": (lambda path: JournalStorage(JournalFileBackend(str(path))), [300], 200),
+    "SQLite": (lambda path: f"sqlite:///{path}", [60], 50),
 }
 
 
@@ -48,135 +47,69 @@ class IdleSampler(optuna.samplers.BaseSampler):
         return param_distribution.low
 
 
-class IdleBesideCore(IdleSampler):
-    """Also runs a bare search, and ignores it.
-
-    The search empties the processor's caches, which slows Optuna's own code. That is the core's
-    cost and not the adapter's, so the adapter is measured against this sampler.
-    """
-
-    def __init__(self, trials):
-        super().__init__()
-        self._search, rehearsal = (dfds.DFDS(PROBLEM.bounds, seed=0) for _ in range(2))
-        # Computed beforehand, or their cost would be taken off the adapter's.
-        self._values = iter(dfds.plot.record(rehearsal, PROBLEM.function, trials).values)
-
-    def sample_relative(self, study, trial, search_space):
-        self._search.tell(self._search.ask(), next(self._values))
-        return self._point
-
-
 def objective(trial):
     return PROBLEM.function([trial.suggest_float(name, *PROBLEM.bounds[0]) for name in NAMES])
 
 
-def seconds_per_trial(study, trials):
-    started = time.process_time()
-    study.optimize(objective, n_trials=trials)
-    return (time.process_time() - started) / trials
+def loop(sampler, storage=None) -> overhead.Loop:
+    return partial(optuna.create_study(sampler=sampler, storage=storage).optimize, objective)
 
 
-@contextmanager
-def timed_core():
-    """Adds up the CPU time spent inside the search's ask and tell."""
-    spent = [0.0]
-
-    def timed(method):
-        def call(*args, **kwargs):
-            started = time.process_time()
-            result = method(*args, **kwargs)
-            spent[0] += time.process_time() - started
-            return result
-
-        return call
-
-    ask, tell = dfds.DFDS.ask, dfds.DFDS.tell
-    dfds.DFDS.ask, dfds.DFDS.tell = timed(ask), timed(tell)
-    try:
-        yield spent
-    finally:
-        dfds.DFDS.ask, dfds.DFDS.tell = ask, tell
+def adapter_costs(quick: bool) -> dict:
+    costs = {}
+    for name, (storage, *timing) in STORAGES.items():
+        with tempfile.TemporaryDirectory() as folder:
+            idle = loop(IdleSampler(), storage(Path(folder, "idle")))
+            ours = loop(DFDSSampler(seed=0), storage(Path(folder, "ours")))
+            costs[name] = overhead.measure(idle, ours, *(([10], 10) if quick else timing))
+    return costs
 
 
-def measure_adapter(solver, *, storage, trials):
-    """Seconds per trial: for Optuna alone, for the core, and for what is left to the adapter."""
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    samplers = {
-        "idle": IdleSampler(),
-        "beside": IdleBesideCore(trials),
-        "ours": DFDSSampler(seed=0),
-    }
-    burst, core, rest = max(trials // 50, 2), defaultdict(list), defaultdict(list)
-    with tempfile.TemporaryDirectory() as directory, timed_core() as core_seconds:
-        studies = {
-            name: optuna.create_study(sampler=s, storage=STORAGES[storage](Path(directory, name)))
-            for name, s in samplers.items()
-        }
-        for _ in range(trials // burst):
-            for name, study in studies.items():
-                core_seconds[0] = 0.0
-                whole = seconds_per_trial(study, burst)
-                core[name].append(core_seconds[0] / burst)
-                rest[name].append(whole - core[name][-1])
-    adapter = [ours - beside for ours, beside in zip(rest["ours"], rest["beside"], strict=True)]
-    return {"host": median(rest["idle"]), "core": mean(core["ours"]), "adapter": median(adapter)}
-
-
-def measure_growth(solver, *, sizes, window):
-    """Seconds per whole trial in memory, over a window of trials that follows each size."""
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    studies = {}
+def trial_table(sizes: Sequence[int], with_gp: bool) -> str:
+    """A whole trial's time, over a tenth as many trials as went before."""
+    peers = {"CmaEsSampler": sizes} | ({"GPSampler": sizes[:1]} if with_gp else {})
+    study = optuna.create_study(sampler=DFDSSampler(seed=0))
+    rows = []
     for size in sizes:
-        ours = studies["DFDSSampler", size] = optuna.create_study(sampler=DFDSSampler(seed=0))
-        ours.optimize(objective, n_trials=size)
-        # CmaEsSampler's cost comes from reading the history, which would take it minutes to make.
-        peer = studies["CmaEsSampler", size] = optuna.create_study(sampler=IdleSampler())
-        peer.optimize(objective, n_trials=size)
-        peer.sampler = optuna.samplers.CmaEsSampler(seed=0)
-        peer.optimize(objective, n_trials=1)
-    bursts = defaultdict(list)
-    for _ in range(window // BURST):
-        for key, study in studies.items():
-            bursts[key].append(seconds_per_trial(study, BURST))
-    return [
-        [name, *(mean(bursts[name, size]) for size in sizes)]
-        for name in ("DFDSSampler", "CmaEsSampler")
-    ]
+        study.optimize(objective, size - len(study.trials))
+        history, window = study.trials, size // 10
+        cells = [overhead.cpu_seconds(study.optimize, objective, window) / window]
+        for name, reach in peers.items():
+            cells.append(peer_seconds(name, history, min(window, 100)) if size in reach else None)
+        rows.append([f"{size:,}", *(f"{1e3 * s:.3g} ms" if s else NOT_RUN for s in cells)])
+    return harness.markdown_table(["A whole trial in memory, after", "DFDSSampler", *peers], rows)
 
 
-def milliseconds(seconds):
-    return f"{1e3 * seconds:.3g} ms"
+def peer_seconds(name: str, history: list, trials: int) -> float:
+    """A peer's cost comes from reading the history, which would take it minutes to make."""
+    study = optuna.create_study(sampler=getattr(optuna.samplers, name)(seed=0))
+    study.add_trials(history)
+    study.optimize(objective, 1)  # Imports and first fits are not timed.
+    with threadpool_limits(1):
+        return overhead.cpu_seconds(study.optimize, objective, trials) / trials
 
 
-def main(argv=None):
+def resume_seconds(trials: int) -> float:
+    """A new sampler's first trial in a study in memory, for which it catches up on all others."""
+    study = optuna.create_study(sampler=DFDSSampler(seed=0))
+    study.optimize(objective, trials)
+    study.sampler = DFDSSampler(seed=0)
+    return overhead.cpu_seconds(study.optimize, objective, 1)
+
+
+def main(argv: Sequence[str] | None = None) -> dict:
     options = harness.parse(harness.make_parser(__doc__), argv)
-    trials = {"Memory": 3000, "Journal file": 300, "SQLite": 100}
-    growth = {"sizes": [1000, 10_000], "window": 1000}
-    if options.quick:
-        trials, growth = dict.fromkeys(trials, 4), {"sizes": [20, 100], "window": 20}
-    runs = [
-        harness.Run(harness.DEFAULT, measure_adapter, {"storage": storage, "trials": count})
-        for storage, count in trials.items()
-    ]
-    runs.append(harness.Run(harness.DEFAULT, measure_growth, growth))
-    *costs, growth_rows = harness.run_all("optuna-overhead", runs, options)
-
-    shares = harness.markdown_table(
-        ["Storage", "Optuna, idle sampler", "Core", "Adapter", "Adapter / Optuna"],
-        [
-            [
-                storage,
-                *(milliseconds(cost[part]) for part in ("host", "core", "adapter")),
-                f"{cost['adapter'] / cost['host']:.0%}",
-            ]
-            for storage, cost in zip(trials, costs, strict=True)
-        ],
-    )
-    totals = harness.markdown_table(
-        ["Whole trial, in memory", *(f"After {size:,} trials" for size in growth["sizes"])],
-        [[name, *map(milliseconds, seconds)] for name, *seconds in growth_rows],
-    )
-    harness.report("optuna-overhead", f"{shares}\n\n{totals}", options, "optuna.md")
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    sizes = [10, 20] if options.quick else [100, 1000, 10_000]
+    with threadpool_limits(1):
+        costs = adapter_costs(options.quick)
+        sections = [
+            overhead.table(costs, "Storage"),
+            trial_table(sizes, with_gp=not options.quick and find_spec("torch") is not None),
+            f"Resuming a study of {sizes[1]:,} trials takes {resume_seconds(sizes[1]):.2g} s.",
+        ]
+    overhead.publish("optuna-overhead", "\n\n".join(sections), costs, options, "optuna.md")
+    return costs
 
 
 if __name__ == "__main__":

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 import harness
-import paper_cost
-import paper_tables
-from paper_results import METHODS, Results, published_cases
-from paper_runs import run_as_published, run_default
+from reproduction import cost, tables
+from reproduction.results import METHODS, Results, published_cases
+from reproduction.runs import run_as_published, run_default
 
 DEFAULT_RUNS, DEFAULT_CAP = 10, 20_000
 COSTLY_BUDGET = 1_000_000
@@ -46,10 +45,11 @@ def main(argv: Sequence[str] | None = None) -> None:
     for (case, run), result in zip(plan, finished, strict=True):
         results.add(run.solver, case, result)
 
-    harness.write_csv(options.output / "paper.csv", *paper_tables.cell_data(results))
-    tables = paper_tables.tables(results, cap)
-    tables["paper-cost"] = paper_cost.table(300, 1) if options.quick else paper_cost.table(20_000)
-    for name, text in tables.items():
+    harness.write_csv(options.output / "paper.csv", *tables.cell_data(results))
+    made = tables.tables(results, cap)
+    if harness.PAPER in options.solvers:
+        made["paper-cost"] = cost.table(300, 1) if options.quick else cost.table(20_000)
+    for name, text in made.items():
         harness.report(name, text, options, "paper.md")
 
 

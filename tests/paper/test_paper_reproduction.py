@@ -6,10 +6,10 @@ import pytest
 
 import harness
 import paper
-import paper_runs
 from dfds import problems
 from harness.publishing import DOCS
-from paper_results import METHODS, Results, cell_interval, mean_and_margin, published_cases
+from reproduction import runs as paper_runs
+from reproduction.results import METHODS, Results, cell_interval, mean_and_margin, published_cases
 
 
 def test_quick_mode_writes_every_table_that_the_docs_show(tmp_path):

@@ -50,15 +50,15 @@ FAMILIES = [
         5,
         peers=[
             Peer("SLSQP with restarts", upto=100),
-            Peer("lq-CMA-ES", runs=3, upto=100),
-            Peer("BIPOP-CMA-ES", runs=5),
+            Peer("lq-CMA-ES", runs=2, upto=100),
+            Peer("BIPOP-CMA-ES", runs=3),
         ],
         required={20: 25, 100: 55, 1000: 80},
     ),
     family(
         10,
         plain_words="Standard test functions of 10 variables",
-        peers=[Peer("SLSQP with restarts", upto=100), Peer("BIPOP-CMA-ES", runs=5)],
+        peers=[Peer("SLSQP with restarts", upto=100), Peer("BIPOP-CMA-ES", runs=3)],
         required={20: 22, 100: 48, 1000: 76},
     ),
 ]

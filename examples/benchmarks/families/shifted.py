@@ -8,9 +8,9 @@ import numpy as np
 
 import harness
 import solvers
-from dfds import problems
 from scoring import Experiment, Family, Peer, log_count
 from solvers import ours
+from suites.paper import uncentred
 
 TOLERANCE = 1e-4
 HARDEST_BUDGET, PARALLEL_BUDGET = 20_000, 32_000
@@ -29,11 +29,8 @@ def _costs(objective: harness.CountedObjective, budgets: Sequence[int]) -> list[
 
 def measure_hardest(solver: str, name: str, seed: int, budgets: Sequence[int]) -> list[float]:
     """The evaluations that it took to solve."""
-    function, dimension = _split(name)
-    problem = getattr(problems, function)(dimension)
-    if function != "alpine":  # Its minimum is far from the centre as it is.
-        problem = problem.shifted(seed=seed)
-    objective = harness.CountedObjective(problem, budgets[-1], problem.minimum + TOLERANCE)
+    problem = uncentred(*_split(name), seed)
+    objective = harness.CountedObjective(problem.function, budgets[-1], problem.minimum + TOLERANCE)
     solvers.solve(solver, objective, problem.bounds, seed)
     return _costs(objective, budgets)
 

@@ -50,10 +50,10 @@ TABLES = Family(
     score_name="regret",
     lower_is_better=True,
     peers=[
-        Peer("TPE"),
-        Peer("GP", runs=2, upto=50),
-        Peer("CMA-ES", runs=5),
-        Peer("Random", runs=5),
+        Peer("TPE", runs=12),
+        Peer("GP", runs=1, upto=50),
+        Peer("CMA-ES", runs=3),
+        Peer("Random", runs=3),
     ],
     required=share_of_tpe(0.85),
 )
@@ -79,7 +79,7 @@ def with_trials_out(family: Family, at_once: int) -> Family:
         experiment=experiment(at_once),
         runs=family.runs[:runs],
         tuning_runs=family.tuning_runs[: runs * 3 // 4],
-        peers=[Peer("TPE")],
+        peers=[Peer("TPE", runs=runs // 2)],
         required=share_of_tpe(1),
     )
 

@@ -1,6 +1,6 @@
 """What every benchmark script shares: options, running, counting, tables and publishing.
 
-A comparison inside a host needs only `Comparison` (see comparison.py). Any other table is:
+A comparison inside a host needs only `Comparison` (see comparisons/). Any other table is:
 
     def measure(solver, *, seed):                # Top level, and returns JSON data.
         problem = harness.shifted("levy", 10, seed)
@@ -16,16 +16,18 @@ A comparison inside a host needs only `Comparison` (see comparison.py). Any othe
         harness.report("example", harness.markdown_table(header, rows), options, "benchmarks.md")
 
 Name our solvers `harness.DEFAULT` and `harness.PAPER`: the cache tells by the name which runs
-to repeat when the default search changes.
+to repeat when the default search changes. All other runs are read from data/peers/ where
+`--remake-peers` has stored them.
 """
 
 from .cache import DEFAULT, PAPER
 from .cli import make_parser, parse
-from .comparison import Comparison
+from .comparisons.comparison import Comparison
+from .comparisons.ranking import GAP_FLOOR, mean_ranks
+from .comparisons.styles import style_of
 from .counting import CountedObjective, RunOver, best_after, evaluations_to
 from .problems import Problem, shifted, shifted_suite
 from .publishing import report
-from .ranking import GAP_FLOOR, mean_ranks
 from .runner import Run, is_finished, run_all, run_grid
 from .tables import bold_best, markdown_table, write_csv
 
@@ -51,5 +53,6 @@ __all__ = [
     "run_grid",
     "shifted",
     "shifted_suite",
+    "style_of",
     "write_csv",
 ]

@@ -61,7 +61,6 @@ FUNCTIONS = {
     "ellipsoid": (ellipsoid, 5.0),
     "sphere": (sphere, 5.0),
 }
-LARGEST_SHIFT = 0.4  # Of that distance: ±4 for Ackley and Levy.
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +75,11 @@ class Moved:
 
 
 def shifted(name: str, dimension: int, seed: int) -> Problem:
-    """One of FUNCTIONS, such as "levy" or "rotated levy", with a shift drawn from the seed."""
+    """One of FUNCTIONS, such as "levy" or "rotated levy", with its minimum anywhere in the box."""
     function, reach = FUNCTIONS[name.lower().removeprefix("rotated ")]
     # A stream of its own: a solver given the same seed must not draw the minimizer.
     rng = np.random.default_rng([zlib.crc32(name.lower().encode()), dimension, seed])
-    minimizer = LARGEST_SHIFT * reach * rng.uniform(-1, 1, dimension)
+    minimizer = rng.uniform(-reach, reach, dimension)
     rotated = name.lower().startswith("rotated ") and dimension > 1
     rotation = special_ortho_group.rvs(dimension, random_state=rng) if rotated else None
     return Problem(Moved(function, minimizer, rotation), [(-reach, reach)] * dimension, 0.0)

@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import Any
 
@@ -83,6 +83,10 @@ def read_options(parser: ArgumentParser, options: Namespace) -> tuple[list[Famil
 
 
 def assignment(text: str) -> tuple[str, Any]:
-    """NAME=VALUE, where the value is a number, inf, True, False or a JSON list."""
     name, _, value = text.partition("=")
-    return name, json.loads(value.lower().replace("inf", "Infinity"))
+    try:
+        return name, json.loads(value.lower().replace("inf", "Infinity"))
+    except ValueError:
+        raise ArgumentTypeError(
+            f"got {text!r}; give NAME=VALUE, with a number, inf, true, false or a list"
+        ) from None

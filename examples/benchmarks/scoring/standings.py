@@ -60,9 +60,11 @@ class Standing:
 
     @property
     def required(self) -> float | None:
+        """None where there is no requirement, or too little is at hand to judge it by."""
         required = self.family.required.get(self.budget)
         if not callable(required):
-            return required
+            is_whole = len(self.ours.by_problem) == len(self.family.problems)
+            return required if is_whole else None
         if any(peer.name not in self.peers for peer in self.family.peers if not peer.upto):
             return None
         means = {name: scores.mean for name, scores in self.peers.items()}

@@ -6,16 +6,19 @@ import numpy as np
 
 import harness
 from harness.tables import median_count
-from paper_results import METHODS, Case, Results, cell_interval, mean_and_margin
+
+from .results import METHODS, Case, Results, cell_interval, mean_and_margin
 
 TITLES = {"six_hump_camel": "Six-hump camel", "goldstein_price": "Goldstein–Price"}
-NAMES = {harness.PAPER: "DFDS", harness.DEFAULT: "Default variant"}
+NAMES = {harness.PAPER: "DFDS"}
 DIMENSIONS = [(2, 4), (5, 9), (10, 14)]
 
 
 def tables(results: Results, cap: int) -> dict[str, str]:
     """Those that the solvers which ran allow, by name."""
-    made = {"paper-means": _means(results), "paper-cells": _cells(results)}
+    made = {}
+    if _methods(results):
+        made |= {"paper-means": _means(results), "paper-cells": _cells(results)}
     if results.runs.keys() >= METHODS.keys():
         made |= {"paper-leads": _leads(results), "paper-checks": _checks(results)}
     if harness.DEFAULT in results.runs:
@@ -41,9 +44,8 @@ def _means(results: Results) -> str:
     rows = []
     for title, cases in _groups(results):
         rows.append([title])
-        for solver in results.runs:
-            if solver in METHODS:
-                rows[-1].append(f"{_published_mean(solver, cases):.1f}")
+        for solver in _methods(results):
+            rows[-1].append(f"{_published_mean(solver, cases):.1f}")
             ours = mean_and_margin([results.successes(solver, case) for case in cases])
             rows[-1].append("{:.1f} ± {:.1f}".format(*ours))
     return harness.markdown_table(["Success, %", *_solver_columns(results)], rows)
@@ -99,8 +101,12 @@ def _default(results: Results, cap: int) -> str:
         for costs in [[run["to_success"] for run in runs]]
     ]
     header = ["Problem", "Evaluations allowed", "Median evaluations (runs solved)"]
-    minutes = _cpu_minutes(results.all_runs(harness.DEFAULT))
-    return f"{harness.markdown_table(header, rows)}\n\nThese runs took {minutes} CPU minutes."
+    success = mean_and_margin([results.successes(harness.DEFAULT, case) for case in results.cases])
+    return (
+        f"{harness.markdown_table(header, rows)}\n\n"
+        f"Its mean success over all {3 * len(results.cases)} cells is "
+        f"{success[0]:.1f} ± {success[1]:.1f}%."
+    )
 
 
 def _cells(results: Results) -> str:
@@ -108,9 +114,8 @@ def _cells(results: Results) -> str:
     for case in results.cases:
         for level, budget in enumerate(case.budgets):
             rows.append([_title(case), f"{budget:,}"])
-            for solver in results.runs:
-                if solver in METHODS:
-                    rows[-1].append(case.published[solver][level])
+            for solver in _methods(results):
+                rows[-1].append(case.published[solver][level])
                 interval = cell_interval(results.successes(solver, case)[:, level])
                 rows[-1].append("{:.0f} ({:.0f}–{:.0f})".format(*interval))
     return harness.markdown_table(["Success, %", "Budget", *_solver_columns(results)], rows)
@@ -127,12 +132,14 @@ def _groups(results: Results) -> Iterator[tuple[str, list[Case]]]:
     )
 
 
+def _methods(results: Results) -> list[str]:
+    """The default variant runs by other rules, so it has a table of its own."""
+    return [solver for solver in results.runs if solver in METHODS]
+
+
 def _solver_columns(results: Results) -> list[str]:
-    columns = []
-    for solver in results.runs:
-        name = NAMES.get(solver, solver)
-        columns += [f"{name}, published", f"{name}, ours"] if solver in METHODS else [name]
-    return columns
+    names = [NAMES.get(solver, solver) for solver in _methods(results)]
+    return [f"{name}, {source}" for name in names for source in ("published", "ours")]
 
 
 def _published_mean(method: str, cases: list[Case]) -> float:

@@ -12,7 +12,8 @@ import numpy as np
 from scipy import stats
 
 import harness
-from paper_runs import EPSILON
+
+from .runs import EPSILON
 
 PUBLISHED = Path(__file__).parent / "data" / "published_success_rates.csv"
 PUBLISHED_RUNS = 10

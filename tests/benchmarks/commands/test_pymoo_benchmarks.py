@@ -54,6 +54,6 @@ def test_the_constrained_table_reports_evaluations_to_solve(tmp_path):
 
 
 def test_the_overhead_table_has_a_row_for_each_batch_size(tmp_path):
-    added = overhead_pymoo.main(["--quick", "--output", str(tmp_path)])
+    overhead_pymoo.main(["--quick", "--output", str(tmp_path)])
     table = (tmp_path / "quick/overhead-pymoo.md").read_text(encoding="utf-8")
-    assert all(f"{added[size]:+.0%}" in table for size in overhead_pymoo.BATCH_SIZES)
+    assert all(f"| {size} | 220 |" in table for size in overhead_pymoo.BATCH_SIZES)

@@ -11,17 +11,12 @@ import dfds
 import harness
 import solvers
 from dfds import baselines, problems
+from suites.paper import as_published, uncentred
 
 EPSILON = 1e-4
 _FIXED_STEPS = {"six_hump_camel": 0.5, "goldstein_price": 0.2}
-_CENTRED = ("ackley", "levy")
 _SMALLEST_BLOCK, _LARGEST_BLOCK = 4, 2048
 _BLOCKS = 256  # A block holds at most one in so many of the evaluations so far.
-
-
-def make_problem(name: str, dimension: int) -> problems.Problem:
-    make = getattr(problems, name)
-    return make() if name in _FIXED_STEPS else make(dimension)
 
 
 def make_search(solver: str, problem: problems.Problem, seed: int) -> dfds.DFDS:
@@ -39,7 +34,7 @@ def run_as_published(
 ) -> dict:
     """The gap to the minimum at each budget of one run, before and after the uncounted polish."""
     started = time.process_time()
-    problem = make_problem(name, dimension)
+    problem = as_published(name, dimension)
     search = make_search(solver, problem, _seed(name, dimension, run))
     gaps, polished_gaps, polish_evaluations, surplus = [], [], [], 0
     for budget in budgets:
@@ -84,10 +79,9 @@ def spend(search: dfds.DFDS, problem: problems.Problem, budget: int) -> int:
 def run_default(solver: str, *, name: str, dimension: int, budget: int, run: int) -> dict:
     """The evaluations that it took to succeed, all counted; inf if the budget ran out first."""
     started = time.process_time()
-    problem, seed = make_problem(name, dimension), _seed(name, dimension, run)
-    if name in _CENTRED:  # This search may try the middle of the box early.
-        problem = problem.shifted(seed=seed)
-    objective = harness.CountedObjective(problem, budget, problem.minimum + EPSILON)
+    seed = _seed(name, dimension, run)
+    problem = uncentred(name, dimension, seed)
+    objective = harness.CountedObjective(problem.function, budget, problem.minimum + EPSILON)
     solvers.solve(solver, objective, problem.bounds, seed)
     return {
         "to_success": harness.evaluations_to(objective.trace(), objective.target),

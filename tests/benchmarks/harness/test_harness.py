@@ -10,7 +10,7 @@ import pytest
 from threadpoolctl import threadpool_info
 
 import harness
-from harness import cache, problems, publishing
+from harness import cache, problems, publishing, stored_peers
 from harness.fingerprint import fingerprint
 from harness.tables import median_count
 
@@ -59,6 +59,15 @@ def test_a_shifted_problem_is_least_at_its_minimizer(name):
     assert harness.shifted(name, 4, seed=2).function(minimizer) > 1e-6
 
 
+def test_minima_are_spread_over_the_whole_box():
+    minimizer = harness.shifted("levy", 1000, seed=0).function.minimizer
+    assert np.histogram(minimizer, bins=10, range=(-10, 10))[0] == pytest.approx(100, abs=35)
+
+
+def test_a_method_has_one_colour_under_all_its_names():
+    assert harness.style_of("CMAES") == harness.style_of("CMA") != harness.style_of("TPE")
+
+
 def test_a_fingerprint_follows_the_code_alone(tmp_path):
     def of(source):
         (tmp_path / "module.py").write_text(source)
@@ -69,8 +78,8 @@ def test_a_fingerprint_follows_the_code_alone(tmp_path):
     assert of("def f():\n    return 2\n") != plain
 
 
-def run_options(output, jobs=1, fresh=False):
-    return Namespace(output=output, jobs=jobs, fresh=fresh, remake_peers=False)
+def run_options(output, jobs=1, fresh=False, remake_peers=False):
+    return Namespace(output=output, jobs=jobs, fresh=fresh, remake_peers=remake_peers)
 
 
 def test_an_interrupted_benchmark_repeats_no_finished_run(tmp_path):
@@ -93,12 +102,41 @@ def test_an_interrupted_benchmark_repeats_no_finished_run(tmp_path):
 
 def test_a_changed_search_repeats_only_its_own_runs(tmp_path, monkeypatch):
     calls = []
-    names = [harness.DEFAULT, "DFDS without rays", harness.PAPER, "DFDSPaper", "TPE"]
+    names = [harness.DEFAULT, "DFDS, noisy=True", harness.PAPER, "DFDSPaper", "TPE"]
     runs = [harness.Run(name, calls.append, {}) for name in names]
     harness.run_all("test", runs, run_options(tmp_path))
     monkeypatch.setattr(cache, "package_fingerprint", lambda name: "edited")
     harness.run_all("test", runs, run_options(tmp_path))
     assert calls == names + names[:2]
+
+
+def test_a_changed_adapter_repeats_only_the_runs_that_go_through_it(tmp_path, monkeypatch):
+    calls = []
+    runs = [
+        harness.Run(harness.DEFAULT, lambda solver, host: calls.append(host), {"host": host}, host)
+        for host in ("", "dfds_optuna", "dfds_pymoo")
+    ]
+    for edited in (None, "dfds_optuna"):
+        monkeypatch.setattr(cache, "package_fingerprint", lambda name, e=edited: name == e)
+        harness.run_all("test", runs, run_options(tmp_path))
+    assert calls == ["", "dfds_optuna", "dfds_pymoo", "dfds_optuna"]
+
+
+def test_stored_peers_are_not_run_in_a_new_checkout_unless_asked(tmp_path, monkeypatch):
+    monkeypatch.setattr(stored_peers, "DIRECTORY", tmp_path / "peers")
+    calls = []
+
+    def measure(solver):
+        calls.append(solver)
+        return [len(calls), math.inf]
+
+    runs = [harness.Run(name, measure, {}) for name in ("TPE", harness.DEFAULT)]
+    harness.run_all("test", runs, run_options(tmp_path / "first", remake_peers=True))
+    stored_peers._read.cache_clear()
+    results = harness.run_all("test", runs, run_options(tmp_path / "second"))
+    assert results == [[1, math.inf], [3, math.inf]]
+    harness.run_all("test", runs, run_options(tmp_path / "second", fresh=True))
+    assert calls[2:] == [harness.DEFAULT, "TPE", harness.DEFAULT]
 
 
 def test_workers_are_other_processes_with_one_thread(tmp_path):

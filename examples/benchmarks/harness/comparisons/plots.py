@@ -1,34 +1,24 @@
 """Convergence plots: each solver's median over the seeds, in a band between the quartiles."""
 
 import math
-from itertools import cycle
 from pathlib import Path
 
 import numpy as np
 
-from .cache import DEFAULT, PAPER
 from .outcomes import Outcomes
-
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-_OUR_STYLES = {
-    DEFAULT: {"color": "#D55E00", "linewidth": 2.4, "zorder": 3},
-    PAPER: {"color": "#E69F00", "linestyle": "--"},
-}
-_PEER_COLOURS = ["#0072B2", "#009E73", "#CC79A7", "#56B4E9", "#000000", "#999999", "#7B5EA7"]
+from .styles import style_of
 
 
 def plot_convergence(outcomes: Outcomes, path: Path) -> None:
     from matplotlib.figure import Figure  # Slow to import, and most tables have no chart.
 
-    colours = cycle(_PEER_COLOURS)
-    styles = {s: _OUR_STYLES.get(s) or {"color": next(colours)} for s in outcomes.budgets}
     count = len(outcomes.minima)
     columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
     figure = Figure(figsize=(max(3.8 * columns, 7), 2.9 * rows + 0.9), layout="constrained")
     for index, problem in enumerate(outcomes.minima, start=1):
         axes = figure.add_subplot(rows, columns, index)
-        _draw_problem(axes, outcomes, problem, styles)
+        _draw_problem(axes, outcomes, problem)
     figure.legend(
         *axes.get_legend_handles_labels(),
         loc="outside lower center",
@@ -39,15 +29,17 @@ def plot_convergence(outcomes: Outcomes, path: Path) -> None:
     figure.savefig(path, dpi=110)
 
 
-def _draw_problem(axes, outcomes: Outcomes, problem: str, styles: dict[str, dict]) -> None:
+def _draw_problem(axes, outcomes: Outcomes, problem: str) -> None:
     late_scores = []
     for solver, budget in outcomes.budgets.items():
         counts = np.unique(np.linspace(1, budget, 120).round().astype(int))
         scores = np.array([outcomes.scores(solver, problem, count) for count in counts])
         with np.errstate(invalid="ignore"):  # Runs with no value yet leave a hole in the curve.
             low, median, high = np.quantile(scores, [0.25, 0.5, 0.75], axis=1)
-        axes.plot(counts, median, label=solver, **styles[solver])
-        axes.fill_between(counts, low, high, color=styles[solver]["color"], alpha=0.13, linewidth=0)
+        axes.plot(counts, median, label=solver, **style_of(solver))
+        axes.fill_between(
+            counts, low, high, color=style_of(solver)["color"], alpha=0.13, linewidth=0
+        )
         late_scores += [low[-1], median[len(counts) // 5]]
     axes.set(title=problem, xlabel="Evaluations")
     axes.grid(alpha=0.25)

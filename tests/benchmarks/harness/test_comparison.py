@@ -1,6 +1,7 @@
 """The report that the comparisons inside the hosts share."""
 
 import csv
+import dataclasses
 import sys
 
 import numpy as np
@@ -49,6 +50,14 @@ def test_a_comparison_writes_its_table_csv_and_chart(workspace):
     rows = list(csv.DictReader((workspace / "demo.csv").read_text().splitlines()))
     assert [float(row["gap"]) for row in rows] == [1 / 4] * 2 + [1 / 64] * 2 + [1] * 6
     assert (workspace / "demo.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_solver_that_cannot_run_here_is_skipped_but_never_in_a_published_table(workspace, capsys):
+    comparison = dataclasses.replace(COMPARISON, unavailable={"idler": "needs a hammock."})
+    assert list(comparison.main(["--quick"]).budgets) == ["walker", "slow idler"]
+    assert "Skipped: idler needs a hammock." in capsys.readouterr().err
+    with pytest.raises(SystemExit, match="idler needs a hammock"):
+        comparison.main(["--publish"])
 
 
 def test_a_users_function_is_run_again_once_edited(workspace):

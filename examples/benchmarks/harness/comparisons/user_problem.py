@@ -7,9 +7,9 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from .cli import positive_integer
-from .fingerprint import fingerprint
-from .problems import Problem, ProblemMaker
+from ..cli import positive_integer
+from ..fingerprint import fingerprint
+from ..problems import Problem, ProblemMaker
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -39,8 +39,8 @@ def from_options(options: argparse.Namespace) -> tuple[ProblemMaker, str]:
     """The problem, and a cache key that changes with its bounds and its module's code."""
     if not options.function or not options.bounds:
         raise ValueError("give both --function MODULE:NAME and --bounds LOW HIGH [LOW HIGH ...]")
-    if options.publish:
-        raise ValueError("--publish is for the built-in problems: leave it out with --function")
+    if options.publish or options.remake_peers:
+        raise ValueError("--publish and --remake-peers are for the built-in problems only")
     bounds = _pair_up(options.bounds, options.dimension)
     module, _ = _load(options.function)
     source = Path(getattr(module, "__file__", None) or "")

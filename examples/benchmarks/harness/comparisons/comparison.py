@@ -21,20 +21,21 @@ solver at the budget. For constraints, evaluate the problem and call `objective.
 """
 
 import argparse
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
+from ..cli import make_parser, parse, positive_integer
+from ..counting import CountedObjective, Trace
+from ..problems import Problem, ProblemMaker
+from ..publishing import report
+from ..runner import Run, is_finished, run_all
+from ..tables import write_csv
 from . import user_problem
-from .cli import make_parser, parse, positive_integer
-from .counting import CountedObjective, Trace
 from .outcomes import CSV_HEADER, Outcomes
 from .plots import plot_convergence
-from .problems import Problem, ProblemMaker
-from .publishing import report
 from .ranking import GAP_FLOOR
-from .runner import Run, run_all
-from .tables import write_csv
 
 Solve = Callable[[str, Problem, CountedObjective, int], object]
 
@@ -51,6 +52,9 @@ class Comparison:
     quick_problems: Sequence[str] = ()  # By default the first and the last.
     seeds: int = 10
     budget_caps: Mapping[str, int] = field(default_factory=dict)  # For slow solvers.
+    adapter: str = ""  # The package of ours that the runs go through.
+    # Solvers that cannot run here, each with the reason. Their stored runs still count.
+    unavailable: Mapping[str, str] = field(default_factory=dict)
 
     def main(self, argv: Sequence[str] | None = None, description: str | None = None) -> Outcomes:
         parser = self.make_parser(description)
@@ -90,11 +94,15 @@ class Comparison:
                 solver,
                 partial(_run_once, self.solve, maker),
                 {"problem": problem, "budget": reach[solver], "seed": seed, **extra_key},
+                self.adapter,
             )
             for seed in seeds
             for problem, maker in problems.items()
             for solver in reach
         ]
+        for solver in self._skipped(name, runs, options):
+            del reach[solver]
+        runs = [run for run in runs if run.solver in reach]
         traces: dict[tuple[str, str], list[Trace]] = {}
         for run, trace in zip(runs, run_all(name, runs, options), strict=True):
             traces.setdefault((run.solver, run.arguments["problem"]), []).append(trace)
@@ -106,6 +114,16 @@ class Comparison:
         report(name, outcomes.summary(budgets), options, self.page, [chart])
         print(f"Wrote {name}.csv, {name}.md and {name}.png to {options.output}")
         return outcomes
+
+    def _skipped(self, name: str, runs: Sequence[Run], options: argparse.Namespace) -> set[str]:
+        doubtful = (run for run in runs if run.solver in self.unavailable)
+        skipped = {run.solver for run in doubtful if not is_finished(name, run, options)}
+        reasons = " ".join(f"{solver} {self.unavailable[solver]}" for solver in sorted(skipped))
+        if skipped and (options.publish or skipped == set(options.solvers)):
+            raise SystemExit(f"error: {reasons}")
+        if skipped:
+            print(f"Skipped: {reasons}", file=sys.stderr)
+        return skipped
 
     def _chosen_problems(self, options: argparse.Namespace) -> dict[str, ProblemMaker]:
         names = list(self.problems)

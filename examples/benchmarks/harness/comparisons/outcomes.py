@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .counting import Trace, best_after
+from ..counting import Trace, best_after
+from ..tables import NOT_RUN, bold_best, markdown_table
 from .ranking import GAP_FLOOR, floored_gaps, mean_ranks
-from .tables import NOT_RUN, bold_best, markdown_table
 
 CSV_HEADER = ("problem", "solver", "seed", "evaluations", "best_value", "gap")
 

@@ -1,0 +1,1 @@
+"""Solvers side by side inside a host: ranks, tables and charts."""

@@ -1,0 +1,84 @@
+"""What an adapter costs, beside its host's own loop and the search, early and late in a run."""
+
+import time
+from argparse import Namespace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from unittest.mock import patch
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import dfds
+
+from .publishing import report
+from .tables import markdown_table
+
+Loop = Callable[[int], object]  # Makes so many more evaluations.
+TURNS = 10
+_TIMED_METHODS = ("ask", "tell", "ask_batch", "tell_batch", "observe")
+
+
+def cpu_seconds(function: Callable, *arguments: object) -> float:
+    started = time.process_time()
+    function(*arguments)
+    return time.process_time() - started
+
+
+def measure(idle: Loop, ours: Loop, marks: Sequence[int], window: int) -> dict[int, np.ndarray]:
+    """Seconds for each evaluation in the host, the adapter and the search, just before each mark.
+
+    `idle` is the host's loop around a solver that computes nothing. The two loops take short turns,
+    so that a busy machine slows both alike.
+    """
+    costs, done, turn = {}, 0, window // TURNS
+    with threadpool_limits(1), _search_timer() as in_search:
+        for mark in marks:
+            for loop in (idle, ours) if mark - window > done else ():
+                loop(mark - window - done)
+            turns = []
+            for _ in range(TURNS):
+                host = cpu_seconds(idle, turn)
+                in_search.clear()
+                whole = cpu_seconds(ours, turn)
+                turns.append([host, whole - sum(in_search) - host, sum(in_search)])
+            costs[mark], done = np.mean(turns, axis=0) / turn, mark
+    return costs
+
+
+def table(costs: Mapping[str, Mapping[int, np.ndarray]], title: str) -> str:
+    rows = [
+        [case, f"{mark:,}", *(f"{1e6 * part:,.0f}" for part in parts), f"{parts[1] / parts[0]:.0%}"]
+        for case, by_mark in costs.items()
+        for mark, parts in by_mark.items()
+    ]
+    header = [title, "Evaluations", "Host, µs", "Adapter, µs", "Search, µs", "Adapter ÷ host"]
+    return markdown_table(header, rows)
+
+
+def publish(name: str, text: str, costs: Mapping, options: Namespace, page: str) -> None:
+    """Report the text, then fail if an adapter costs more than its host."""
+    report(name, text, options, page)
+    dear = [case for case, marks in costs.items() if any(p[1] > p[0] for p in marks.values())]
+    if dear and not options.quick:
+        raise SystemExit(f"The adapter costs more than its host's own loop: {', '.join(dear)}.")
+
+
+@contextmanager
+def _search_timer() -> Iterator[list[float]]:
+    """Collects the CPU seconds of each call into any search."""
+    seconds: list[float] = []
+
+    def timed(method: Callable) -> Callable:
+        def call(*args, **kwargs):
+            earlier, started = len(seconds), time.process_time()
+            result = method(*args, **kwargs)
+            seconds[earlier:] = [time.process_time() - started]  # It covers any nested calls.
+            return result
+
+        return call
+
+    with ExitStack() as stack:
+        for name in _TIMED_METHODS:
+            stack.enter_context(patch.object(dfds.DFDS, name, timed(getattr(dfds.DFDS, name))))
+        yield seconds

@@ -1,0 +1,1 @@
+"""The reproduction of Zhang and Xing's experiments, for paper.py."""

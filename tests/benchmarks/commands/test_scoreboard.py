@@ -1,0 +1,154 @@
+"""The scoreboard's quick mode, and its options on a toy family whose scores are known."""
+
+import json
+import os
+
+import pytest
+
+import ablation
+import families
+import harness
+import scoreboard
+import scoring
+import special_parts
+from dfds._refined import constants
+from harness import publishing, stored_peers
+from scoring import Experiment, Family, Peer, records
+from suites.tuning import YAHPO_VARIABLE
+
+
+def measure(solver, problem, run, budgets):
+    level = constants.TOY_LEVEL if solver == harness.DEFAULT else 0
+    return [level + budget + len(problem) + run % 2 for budget in budgets]
+
+
+TOY = Family(
+    name="toy",
+    title="Toy",
+    plain_words="A toy",
+    experiment=Experiment("toy", measure, (10, 20)),
+    problems=["a", "bbb"],
+    runs=range(2),
+    tuning_runs=range(100, 102),
+    score_name="points",
+    peers=[Peer("Rival")],
+    required={20: 30},
+)
+
+
+@pytest.fixture
+def board(tmp_path, monkeypatch, capsys):
+    """Runs a command with only the toy family, and returns what it printed."""
+    monkeypatch.setattr(families, "ALL", {"toy": TOY})
+    monkeypatch.setattr(constants, "TOY_LEVEL", 5, raising=False)
+    monkeypatch.setattr(stored_peers, "DIRECTORY", tmp_path / "peers")
+    monkeypatch.setattr(records, "PUBLISHED", tmp_path / "published.json")
+    monkeypatch.setattr(publishing, "DOCS", tmp_path / "docs")
+
+    def run(arguments="", command=scoreboard):
+        command.main(["--output", str(tmp_path), "--jobs", "1", *arguments.split()])
+        return capsys.readouterr().out
+
+    run("--remake-peers")
+    return run
+
+
+def runs_made(directory):
+    return sum(json.loads(f.read_text())["solver"] != "Rival" for f in directory.glob("cache/*/*"))
+
+
+def test_the_quick_mode_scores_every_family_beside_its_peers(tmp_path, capsys, monkeypatch):
+    monkeypatch.delenv(YAHPO_VARIABLE, raising=False)
+    standings = scoreboard.main(["--quick", "--output", str(tmp_path)])
+    expected = [name for name in families.ALL if "conditional" not in name]
+    assert [standing.family.name for standing in standings] == expected
+    assert all(0 <= standing.ours.mean < float("inf") for standing in standings)
+    assert all(standing.best_peer for standing in standings if standing.family.peers)
+    assert "Skipped tuning-conditional, " in capsys.readouterr().err
+
+
+@pytest.mark.skipif(YAHPO_VARIABLE not in os.environ, reason="YAHPO Gym's models are not at hand")
+def test_the_quick_mode_on_a_conditional_task(tmp_path):
+    [standing] = scoreboard.main(["tuning-conditional", "--quick", "--output", str(tmp_path)])
+    assert 0 <= standing.ours.mean < 100
+
+
+def test_a_row_shows_ours_the_peer_and_the_requirement(board):
+    text = board("--by-problem")
+    assert "| Toy | points | 10 | 17.5 ± 0.4 | 12.5 ± 0.4 (Rival) | win | – | – |" in text
+    assert "| 20 | 27.5 ± 0.4 | 22.5 ± 0.4 (Rival) | win | 30.0, missed | – |" in text
+    assert "| bbb | 18.5 | 13.5 | 28.5 | 23.5 |" in text
+
+
+def test_constants_reach_the_workers_and_their_gain_is_paired(board, tmp_path):
+    board("--tuning --save before")
+    text = board("--tuning --against before --set TOY_LEVEL=8 --jobs 2")
+    assert text.count("| +3.0 ± 0.0 |") == 2
+    assert constants.TOY_LEVEL == 5
+    rows = scoring.evaluate([TOY], {"TOY_LEVEL": 8}, jobs=1, output=tmp_path)
+    assert rows["toy", 20].mean == 30.5
+    assert runs_made(tmp_path) == 8
+
+
+def test_a_part_of_the_board_reuses_finished_runs(board, tmp_path):
+    assert "| 10 | 18.0 | 13.5 ± 0.5 (Rival) |" in board("--upto 1 --runs 1 --problems b*")
+    assert runs_made(tmp_path) == 1
+    board()
+    board("--upto 1 --set TOY_LEVEL=5")
+    assert runs_made(tmp_path) == 5
+
+
+def test_publishing_writes_both_pages_and_the_scores_to_beat(board, tmp_path):
+    (tmp_path / "docs").mkdir()
+    page, readme = tmp_path / "docs" / "benchmarks.md", tmp_path / "README.md"
+    page.write_text("<!-- table:scoreboard -->\n<!-- /table -->")
+    readme.write_text("<!-- table:headline -->\n<!-- /table -->")
+    board("--publish")
+    assert "| win | 30.0, missed |\n" in page.read_text()
+    assert (
+        "| A toy | 10 / 20 | 17.5 / 27.5 | 12.5 / 22.5 (Rival) | win / win |" in readme.read_text()
+    )
+    assert "| 22.5 ± 0.4 | 22.5 ± 0.4 (Rival) | tie | 30.0, missed | 27.5 ± 0.4 |" in board(
+        "--set TOY_LEVEL=0"
+    )
+
+
+def test_an_ablation_is_the_gain_with_other_constants(board, monkeypatch):
+    monkeypatch.setattr(ablation, "ABLATIONS", {"the level": {"TOY_LEVEL": 0}})
+    text = board("--by-problem", ablation)
+    assert "| Toy | 20 | -5.0 ± 0.0 |" in text
+    assert "| bbb | 10 | -5.0 ± 0.0 |" in text
+
+
+@pytest.mark.parametrize("command", [ablation, special_parts])
+def test_the_quick_ablations_have_a_column_for_each_part(command, tmp_path, capsys):
+    command.main(["--quick", "--output", str(tmp_path)])
+    columns = ["Problems", "Budget", *(f"Without {part}" for part in ablation.ABLATIONS)]
+    assert f"| {' | '.join(columns)} |" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        ("tyo", "no family 'tyo'"),
+        ("--problems c", "choose from ['a', 'bbb']"),
+        ("--set TOY_LEVLE=1", "has no TOY_LEVLE"),
+        ("--set TOY_LEVEL", "NAME=VALUE"),
+        ("--against nothing", "nothing was saved"),
+        ("--save ../up", "invalid label"),
+        ("--publish --runs 1", "the whole board"),
+        ("--remake-peers --peers Friend", "choose from ['Rival']"),
+    ],
+)
+def test_bad_options_are_refused_before_any_run(board, tmp_path, capsys, arguments, complaint):
+    with pytest.raises(SystemExit):
+        board(arguments)
+    assert complaint in capsys.readouterr().err.splitlines()[-1]
+    assert runs_made(tmp_path) == 0
+
+
+def test_a_folder_without_the_surrogates_is_refused(tmp_path, capsys, monkeypatch):
+    monkeypatch.setenv(YAHPO_VARIABLE, "")  # So that the command's value is undone.
+    with pytest.raises(SystemExit):
+        scoreboard.main(["--quick", "--output", str(tmp_path), "--yahpo", str(tmp_path)])
+    assert "has no rbv2_xgboost/model.onnx" in capsys.readouterr().err
