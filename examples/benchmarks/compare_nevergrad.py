@@ -56,6 +56,7 @@ COMPARISON = harness.Comparison(
     | {"Coating": coating},
     budgets=[100, 400],
     quick_budgets=[10, 20],
+    seeds=5,
     adapter="dfds_nevergrad",
     unavailable={
         solver: f"cannot run on NumPy {np.__version__}: pip install 'numpy<2.4'."

@@ -92,9 +92,10 @@ COMPARISON = harness.Comparison(
         ("levy", 10),
     )
     | {"Kernel ridge on digits": digits_task},
-    budgets=[50, 100, 200, 500],
+    budgets=[50, 100, 200],
     quick_budgets=[6, 12],
     budget_caps={"GP": 50},
+    seeds=5,
     adapter="dfds_optuna",
     unavailable={} if find_spec("torch") else {"GP": "needs torch."},
 )

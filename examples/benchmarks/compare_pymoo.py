@@ -59,6 +59,7 @@ BOUNDED = harness.Comparison(
     budgets=[300, 3000],
     quick_budgets=[40, 120],
     quick_problems=["Griewank 5-D"],
+    seeds=5,
     adapter="dfds_pymoo",
 )
 CONSTRAINED = dataclasses.replace(

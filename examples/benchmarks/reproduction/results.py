@@ -15,7 +15,7 @@ import harness
 
 from .runs import EPSILON
 
-PUBLISHED = Path(__file__).parent / "data" / "published_success_rates.csv"
+PUBLISHED = Path(__file__).parents[1] / "data" / "published_success_rates.csv"
 PUBLISHED_RUNS = 10
 METHODS = {harness.PAPER: "dfds_percent", "IHR": "ihr_percent", "PRS": "prs_percent"}
 
