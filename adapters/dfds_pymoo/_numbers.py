@@ -12,7 +12,10 @@ Array = NDArray[np.float64]
 
 def as_floats(values: Any) -> Array:
     """A new array, with NaN for a masked entry. Text and complex numbers raise a TypeError."""
-    array = np.ma.asarray(values) if np.ma.isMaskedArray(values) else np.asarray(values)
+    array = np.asarray(values)
     if array.dtype.kind in "SUc":
         raise TypeError(f"{values!r} does not hold real numbers.")
-    return np.ma.filled(array.astype(float), np.nan)
+    floats = array.astype(float)
+    if isinstance(values, np.ma.MaskedArray):
+        floats[np.ma.getmaskarray(values)] = np.nan
+    return floats

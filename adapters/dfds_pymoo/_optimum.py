@@ -27,8 +27,8 @@ class Optimum:
     constraints: dict[bytes, tuple[Array, Array]] = field(default_factory=dict)  # G and H, by x.
 
     def best(self, told: Told) -> Population | None:
-        leader = min((each for each, _ in told), key=rank_of)
-        return self._new([leader]) if self.rank is None or rank_of(leader) < self.rank else None
+        rank, index = min((rank_of(each), index) for index, (each, _) in enumerate(told))
+        return self._new([told[index][0]]) if self.rank is None or rank < self.rank else None
 
     def pareto_front(self, told: Told, points: tuple[dfds.ParetoPoint, ...]) -> Population | None:
         if not points:

@@ -44,9 +44,8 @@ def _check_values(individual: Individual, key: str, values: object, count: int) 
 
 def rank_of(individual: Individual) -> Rank:
     """(failed, violation, first value). Lower is better; NaN, which pymoo lets win, comes last."""
-    value, violation = float(individual.F[0]), float(individual.CV[0])
-    if not (math.inf > individual.F).all():
-        value = math.inf
+    F, violation = individual.F.tolist(), float(individual.CV[0])
+    value = F[0] if all(each < math.inf for each in F) else math.inf
     if math.isnan(violation):
         return True, math.inf, value
-    return value == math.inf, 0.0 if individual.feas else violation, value
+    return value == math.inf, 0.0 if violation and individual.feas else violation, value

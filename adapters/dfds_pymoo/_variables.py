@@ -26,15 +26,13 @@ class ArrayVariables:
     def __init__(self, problem: Problem) -> None:
         self.dtype = _dtype(problem.vtype)
         is_bits = self.dtype is bool and problem.xl is None and problem.xu is None
-        self.low = _bound_array("xl", 0 if is_bits else problem.xl, problem.n_var)
-        self.high = _bound_array("xu", 1 if is_bits else problem.xu, problem.n_var)
+        self.low = _limits("xl", 0 if is_bits else problem.xl, problem.n_var)
+        self.high = _limits("xu", 1 if is_bits else problem.xu, problem.n_var)
         self.names = [f"x[{index}]" for index in range(problem.n_var)]
         kind = dfds.Real if self.dtype is float else dfds.Integer
         self.bounds = [
             _bounded(kind, low, high, name)
-            for low, high, name in zip(
-                self.low.tolist(), self.high.tolist(), self.names, strict=True
-            )
+            for low, high, name in zip(self.low, self.high, self.names, strict=True)
         ]
 
     def to_host(self, x: Array) -> NDArray[Any]:
@@ -46,12 +44,14 @@ class ArrayVariables:
             x = as_floats(X) + 0.0  # No negative zeros: points are compared by their bytes.
         except (TypeError, ValueError):
             x = None
-        if x is None or x.shape != self.low.shape:
+        if x is None or x.shape != (len(self.low),):
             raise ValueError(
                 f"{what} is {X!r}, but a point of this problem is {len(self.low)} numbers. "
                 "Give one number for each variable."
             )
-        for name, number, low, high in zip(self.names, x, self.low, self.high, strict=True):
+        for name, number, low, high in zip(
+            self.names, x.tolist(), self.low, self.high, strict=True
+        ):
             _check_number(what, name, number, low, high, whole=self.dtype is not float)
         return x
 
@@ -91,7 +91,7 @@ def _dtype(vtype: Any) -> type:
     return float
 
 
-def _bound_array(name: str, bound: Any, n_var: int) -> Array:
+def _limits(name: str, bound: Any, n_var: int) -> list[float]:
     if n_var < 1:
         raise ValueError(
             f"The problem has n_var={n_var}, but DFDS needs at least one variable. "
@@ -108,7 +108,7 @@ def _bound_array(name: str, bound: Any, n_var: int) -> Array:
             f"The problem has {name}={array.tolist()} but n_var={n_var}. "
             "Give one bound for each variable, or one number for all."
         )
-    return np.broadcast_to(array, n_var)
+    return np.broadcast_to(array, n_var).tolist()
 
 
 def _bounded(kind: Any, low: Any, high: Any, name: str) -> Any:
