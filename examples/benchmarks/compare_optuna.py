@@ -3,8 +3,8 @@
     python examples/benchmarks/compare_optuna.py
     python examples/benchmarks/compare_optuna.py --function my_model:loss --bounds -5 5 0 1
 
-There are two tables: the scoreboard's real tuning tasks, and test functions. The GP sampler needs
-torch for any run that is not stored, and goes to 50 trials only: it is slow.
+There are two tables: the scoreboard's real tuning tasks, and test functions. The GP sampler is
+slow and needs torch. It goes to 50 trials only, and joins the second table if --solvers names it.
 """
 
 from functools import cache
@@ -128,6 +128,7 @@ def tuning_table(families, options):
 def main(argv=None):
     parser = COMPARISON.make_parser(__doc__)
     add_yahpo_option(parser)
+    parser.set_defaults(solvers=[solver for solver in COMPARISON.solvers if solver != "GP"])
     options = harness.parse(parser, argv)
     custom = options.function or options.bounds or options.problems or options.budgets
     if not (custom or options.seeds or options.remake_peers) and harness.DEFAULT in options.solvers:

@@ -49,7 +49,7 @@ FAMILIES = [
     family(
         5,
         peers=[
-            Peer("SLSQP with restarts", upto=100),
+            Peer("SLSQP with restarts", runs=5, upto=100),
             Peer("lq-CMA-ES", runs=2, upto=100),
             Peer("BIPOP-CMA-ES", runs=3),
         ],
@@ -58,7 +58,7 @@ FAMILIES = [
     family(
         10,
         plain_words="Standard test functions of 10 variables",
-        peers=[Peer("SLSQP with restarts", upto=100), Peer("BIPOP-CMA-ES", runs=3)],
+        peers=[Peer("SLSQP with restarts", runs=5, upto=100), Peer("BIPOP-CMA-ES", runs=3)],
         required={20: 22, 100: 48, 1000: 76},
     ),
 ]

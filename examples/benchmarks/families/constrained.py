@@ -62,7 +62,7 @@ G = Family(
     tuning_runs=range(100, 102),
     score_name="% solved",
     score=lambda reading, case: 100 * math.isfinite(reading["evaluations_to_solve"]),
-    peers=[Peer(name) for name in PEERS],
+    peers=[Peer("DE", runs=1), Peer("ISRES", runs=1), Peer(in_pymoo.SLSQP)],
     required={10_000: 87},
 )
 FAMILIES = [DESIGN, G]

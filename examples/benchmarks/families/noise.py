@@ -21,6 +21,11 @@ DISTORTIONS = {
 }
 
 
+def true_value(relative_gap: float) -> float:
+    """A logarithm, so that the same noise matters from a typical gap down to a hundredth of it."""
+    return math.log1p(100 * relative_gap)
+
+
 def measure_additive(solver: str, name: str, instance: int, budgets: Sequence[int]) -> list[float]:
     """The gap as a share of the typical one."""
     problem = bbob.bbob_problem(bbob.NAMES[name], instance, DIMENSION)
@@ -32,7 +37,7 @@ def measure_additive(solver: str, name: str, instance: int, budgets: Sequence[in
         return (problem.function(x) - problem.minimum) / typical
 
     def noisy(x: np.ndarray) -> float:
-        return math.log1p(100 * relative_gap(x)) + DEVIATION * rng.normal()
+        return true_value(relative_gap(x)) + DEVIATION * rng.normal()
 
     return [relative_gap(x) for x in under_noise.recommend(solver, noisy, DIMENSION, budgets, seed)]
 
@@ -75,7 +80,7 @@ TOLD = Family(
     runs=bbob.REPORTING_INSTANCES[:3],
     tuning_runs=bbob.TUNING_INSTANCES[:3],
     score_name="% of 2 digits",
-    score=lambda gap, case: percent_of_digits(gap, 2),
+    score=lambda gap, case: percent_of_digits(true_value(gap) / true_value(1), 2),
     peers=[Peer(under_noise.PYBADS, runs=1, upto=200), Peer(under_noise.WIDE_CMA)],
     required={200: 52, 2000: 69},
 )
@@ -97,7 +102,7 @@ def distorted_family(distortion: str, title: str, required: float) -> Family:
             f"noise-{distortion}", partial(measure_distorted, distortion), (100,)
         ),
         problems=list(bbob.NAMES),
-        runs=bbob.REPORTING_INSTANCES[:3],
+        runs=bbob.REPORTING_INSTANCES[:2],
         tuning_runs=bbob.TUNING_INSTANCES[:2],
         score_name="% of targets",
         score=lambda gap, case: bbob.percent_of_targets(gap),

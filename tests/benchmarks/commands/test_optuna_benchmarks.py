@@ -9,8 +9,7 @@ PEERS = ["TPE", "CMA-ES", "QMC", "Random"]
 
 
 def test_the_quick_comparison_spends_equal_budgets_and_writes_its_files(tmp_path):
-    solvers = ["--solvers", "DFDS", "DFDS (paper)", *PEERS]
-    outcomes = compare_optuna.main(["--quick", "--output", str(tmp_path), *solvers])
+    outcomes = compare_optuna.main(["--quick", "--output", str(tmp_path)])
     tuning = (tmp_path / "quick" / "optuna-tuning.md").read_text()
     assert "| Tasks | Trials | DFDS | TPE | GP | CMA-ES | Random |" in tuning
     assert "–" not in tuning

@@ -45,8 +45,8 @@ def test_the_comparison_takes_a_users_function(tmp_path):
 
 def test_the_constrained_table_reports_evaluations_to_solve(tmp_path):
     costs = constrained.main(["--quick", "--output", str(tmp_path)])
-    assert costs.shape == (2, 4, 1)
-    assert np.isfinite(costs[:, constrained.SOLVERS.index(in_pymoo.SLSQP)]).any()
+    assert [table.shape for table in costs.values()] == [(2, 1)] * 4
+    assert np.isfinite(costs[in_pymoo.SLSQP]).any()
     for row in rows_of(tmp_path / "quick/constrained.csv"):
         minimum = float(row["minimum"])
         solved = float(row["best_feasible_value"]) - minimum <= 1e-3 * max(1, abs(minimum))
