@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test
+.PHONY: demo test test-lowest
 
 demo: $(VENV)/.installed-nevergrad-optuna-pymoo
 	$(BIN)/python examples/quickstart.py
@@ -16,6 +16,24 @@ test: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -n 2 --dist worksteal
+
+# The oldest versions that pyproject.toml allows, in an environment of their own. Left out are the
+# tests that need a newer host, or a sample that NumPy 2 pickled, which NumPy 1.26 cannot open.
+LOWEST ?= .venv-lowest
+LOWEST_TESTS ?= tests/driver tests/machine tests/space tests/paper tests/pareto tests/adapters \
+	tests/test_contract.py \
+	$(addprefix --ignore=tests/adapters/,optuna/shared optuna/test_conformance.py \
+		optuna/test_integrations.py nevergrad/test_ray_tune.py)
+
+test-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/pytest -n 2 --dist worksteal $(LOWEST_TESTS)
+
+$(LOWEST)/.installed: pyproject.toml tests/lowest_versions.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python tests/lowest_versions.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
+		-c $(LOWEST)/constraints.txt -e ".[all]" hypothesis pandas pytest pytest-xdist
+	touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

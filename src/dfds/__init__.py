@@ -1,12 +1,26 @@
-"""Depth-first directional search: black-box global optimization."""
+"""Find the lowest value of a function within bounds, without derivatives.
+
+    import dfds
+
+    def objective(x):
+        return (x[0] - 1) ** 2 + abs(x[1] + 2)
+
+    result = dfds.minimize(objective, [(-5, 5), (-5, 5)], max_evals=200, seed=0)
+    print(result.x, result.fun)
+
+`minimize` runs the whole search: see help(dfds.minimize). `DFDS`, depth-first directional search,
+is the same search for a loop of your own, and `ParetoSearch` takes several objectives. For the
+hosts, import dfds_optuna, dfds_nevergrad or dfds_pymoo.
+"""
 
 import copyreg
 import importlib
 from enum import Enum
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dfds._driver.minimize import minimize
+from dfds._driver.scipy_method import scipy_method
 from dfds._machine.records import Batch, Point, Proposal
 from dfds._machine.search import DFDS
 from dfds._machine.settings import Settings, check_options
@@ -37,6 +51,7 @@ __all__ = [
     "Variable",
     "check_options",
     "minimize",
+    "scipy_method",
 ]
 
 
@@ -60,8 +75,15 @@ for _name in __all__:
         copyreg.pickle(globals()[_name], _reduce)
 
 
-def __getattr__(name: str) -> ModuleType:
-    """Import a research module on first use, so that `import dfds` stays quick."""
-    if name in ("baselines", "plot", "problems", "theory"):
-        return importlib.import_module(f"{__name__}.{name}")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+if TYPE_CHECKING:  # A type checker that saw __getattr__ would accept any misspelt name.
+    from dfds import baselines as baselines
+    from dfds import plot as plot
+    from dfds import problems as problems
+    from dfds import theory as theory
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        """Import a research module on first use, so that `import dfds` stays quick."""
+        if name in ("baselines", "plot", "problems", "theory"):
+            return importlib.import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

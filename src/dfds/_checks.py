@@ -27,9 +27,8 @@ _OTHER_LIBRARIES = dict.fromkeys(
 _SYNONYMS = {
     **dict.fromkeys(("maxfev", "maxfun", "maxiter", "budget", "n_trials", "n_calls"), "max_evals"),
     **dict.fromkeys(("rng", "random_state"), "seed"),
-    "n_jobs": "workers",
-    "disp": "progress",
-    "verbose": "progress",
+    **dict.fromkeys(("n_jobs", "num_workers"), "workers"),
+    **dict.fromkeys(("disp", "verbose"), "progress"),
     "timeout": "max_time",
 }
 
@@ -136,6 +135,6 @@ def explains_keywords(function: Function) -> Function:
 def warn(message: str) -> None:
     """A warning that points at the line that called into this package."""
     level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("dfds."):
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("dfds.", "contextlib")):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, stacklevel=level)

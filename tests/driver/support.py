@@ -3,6 +3,7 @@
 import json
 import multiprocessing
 import os
+import signal
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,6 +20,18 @@ def sphere(x):
 
 def rastrigin(x):
     return sphere(x) + np.sum(10 - 10 * np.cos(2 * np.pi * (x - OPTIMUM)), axis=-1)
+
+
+def raises_on_the_right(x):
+    if x[0] > 0:
+        raise ArithmeticError("the simulation crashed")
+    return sphere(x)
+
+
+def dies_on_the_right(x):
+    if x[0] > 0:
+        os.kill(os.getpid(), signal.SIGKILL)
+    return sphere(x)
 
 
 class Spy:

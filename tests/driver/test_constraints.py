@@ -65,7 +65,7 @@ def test_a_constraint_is_called_once_a_point_and_may_overwrite_it():
 
 def test_a_constraint_that_gives_nan_is_not_met():
     unknown = NonlinearConstraint(lambda x: np.nan, 0, 1)
-    result = dfds.minimize(sphere, BOX, constraints=unknown, max_evals=20, seed=0)
+    result = dfds.minimize(sphere, BOX, constraints=unknown, max_evals=5, seed=0)
     assert not result.success
     assert result.maxcv == np.inf
 

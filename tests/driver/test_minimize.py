@@ -123,6 +123,7 @@ def test_an_objective_may_overwrite_its_argument(variant, vectorized):
 
 @variants
 @pytest.mark.parametrize("value", [np.nan, np.inf, np.float32("nan")])
+@pytest.mark.filterwarnings("ignore:All 10 evaluations")
 def test_a_run_in_which_everything_failed_is_no_success(variant, value):
     result = dfds.minimize(lambda x: value, BOX, max_evals=30, variant=variant, seed=0)
     assert (result.success, result.nfev, result.fun) == (False, 30, np.inf)
@@ -182,6 +183,14 @@ def test_anything_else_is_refused_at_the_first_evaluation(value, error, words):
         ({"max_eval": 9}, TypeError, "'max_eval'.*'max_evals'"),
         ({"maxiter": 9}, TypeError, "'maxiter'.*'max_evals'"),
         ({"rng": 0}, TypeError, "'rng'.*'seed'"),
+        ({"maximize": True}, TypeError, "negate the objective"),
+        ({"patience": 0}, ValueError, "patience.*0"),
+        ({"history": "yes"}, TypeError, "history.*'yes'"),
+        ({"catch": True}, TypeError, "catch is True.*exception type"),
+        ({"catch": (ValueError("no"),)}, TypeError, "exception type"),
+        ({"eval_timeout": 0}, ValueError, "eval_timeout.*0"),
+        ({"eval_timeout": 1, "workers": map}, ValueError, "only its own processes"),
+        ({"evaluated": 3}, TypeError, "evaluated is 3"),
         ({"step": -1}, ValueError, "step.*-1"),
         ({"x0": [9, 0, 0]}, ValueError, "x0"),
     ],

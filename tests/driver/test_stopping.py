@@ -82,3 +82,23 @@ def test_progress_shows_the_count_and_the_best_value(capsys):
     last_bar = capsys.readouterr().err.split("\r")[-1]
     assert "30/30" in last_bar
     assert f"best={result.fun:.8g}" in last_bar
+
+
+@pytest.mark.parametrize(("options", "nfev"), [({}, 3 + 5), ({"epsilon": 0.75}, 2 + 5)])
+def test_patience_counts_from_the_last_real_gain_also_in_a_resume(options, nfev, tmp_path):
+    values = iter([3, 2, 1.5, np.nan, 1.5 - 1e-12, 9, 1.5 - 2e-12, 1.5, 0])
+    options = {"patience": 5, "checkpoint": tmp_path / "run.jsonl", **options}
+    for max_evals in (5, 99, 99):
+        result = dfds.minimize(lambda x: next(values), BOX, max_evals=max_evals, **options)
+    assert (result.nfev, result.stop_reason, result.success) == (nfev, StopReason.PATIENCE, True)
+
+
+def test_coming_closer_to_feasibility_is_a_gain():
+    slack = iter([-4, -3, -2, -1, 0, 0, 0, 0])
+    limit = {"type": "ineq", "fun": lambda x: next(slack)}
+    assert dfds.minimize(lambda x: 1.0, BOX, constraints=limit, patience=2).nfev == 7
+
+
+def test_patience_ends_a_run_in_blocks():
+    options = {"variant": "paper", "vectorized": True, "batch_size": 10, "patience": 25}
+    assert dfds.minimize(lambda x: np.ones(len(x)), BOX, **options).nfev == 40

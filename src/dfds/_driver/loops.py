@@ -1,120 +1,185 @@
-"""The ways to spend a run's budget: in turn, in blocks, through a map, or on an executor."""
+"""The ways to spend a run's budget: in turn, in blocks, through a map, or on workers."""
 
 from __future__ import annotations
 
 import math
+import queue
 import time
-import traceback
 from collections.abc import Callable, Iterable
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, as_completed, wait
-from functools import partial
-from typing import Any
+from concurrent.futures import CancelledError, Future
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from dfds._driver.journal import Ticket
-from dfds._driver.objective import Objective, Outcome
-from dfds._driver.pools import capacity
+from dfds._driver.evaluation.errors import Raised
+from dfds._driver.evaluation.objective import Objective
+from dfds._driver.recorded_search import Asked
 from dfds._driver.run import Run
-from dfds._strategy import Array
+from dfds._driver.workers.executors import Workers
+from dfds._driver.workers.task import Reply, Task, log_error
 
 _RECOUNT_SECONDS = 1.0  # A cluster gains and loses workers.
 _SMALLEST_BATCH = 8
 _LARGEST_REFINED_BATCH = 32
 _LARGEST_BLOCK_ENTRIES = 2**15  # Points times variables: about what a processor's cache holds.
+# After an error the others are waited for, as they may have run for hours, but one may hang.
+_WAIT_IN_LONGEST_EVALUATIONS = 3
+_SHORTEST_WAIT_SECONDS = 5.0
 
 
 def run_in_turn(run: Run, objective: Objective) -> None:
-    journal = run.journal
+    recorded = run.recorded
     while run.room():
-        ticket = run.ask()
-        journal.tell(ticket, objective(ticket[1].x))
+        asked = run.ask()
+        recorded.tell(asked, objective(asked.proposal.x))
         run.report()
 
 
 def run_vectorized(run: Run, objective: Objective, size: int | None, blocks: bool) -> None:
-    journal = run.journal
+    recorded = run.recorded
     while room := run.room():
         count = size or _batch_size(run)
-        if blocks and not journal.has_unfinished and not run.at_final:
-            batch = journal.ask_block(int(min(count, room)))
-            journal.tell_block(batch, objective.evaluate_rows(batch.x))
-        elif tickets := _ask_up_to(run, count):
-            outcomes = objective.evaluate_rows(np.array([proposal.x for _, proposal in tickets]))
-            for i, ticket in enumerate(tickets):
-                journal.tell(ticket, outcomes.row(i))
+        if blocks and not recorded.has_unfinished and not run.at_final:
+            batch = recorded.ask_block(int(min(count, room)))
+            recorded.tell_block(batch, objective.evaluate_rows(batch.x))
+        elif points := _ask_up_to(run, count):
+            evaluations = objective.evaluate_rows(np.array([each.proposal.x for each in points]))
+            for i, asked in enumerate(points):
+                recorded.tell(asked, evaluations.row(i))
         run.report()
 
 
-def run_on_map(
-    run: Run, objective: Objective, mapper: Callable[..., Iterable[Any]], size: int | None
-) -> None:
-    size = size or capacity(mapper)
-    while tickets := _ask_up_to(run, size):
-        results = mapper(partial(_outcome_or_error, objective), [p.x for _, p in tickets])
-        errors = []
-        returned = 0
-        for ticket, result in zip(tickets, results, strict=False):
-            returned += 1
-            if isinstance(result, Exception):
-                errors.append(result)
-            else:
-                run.journal.tell(ticket, result)
-        if errors:
-            raise errors[0]
-        if returned < len(tickets):
+def run_on_map(run: Run, task: Task, mapper: Callable[..., Iterable[Any]], size: int) -> None:
+    while points := _ask_up_to(run, size):
+        replies = mapper(task, [asked.proposal.x for asked in points])
+        errors = [_take(run, *pair) for pair in zip(points, replies, strict=False)]
+        for error in errors:
+            if error is not None:
+                raise error
+        if len(errors) < len(points):
             raise ValueError(
-                f"workers={mapper!r} gave {returned} results for {len(tickets)} points. "
+                f"workers={mapper!r} gave {len(errors)} results for {len(points)} points. "
                 "Like map, it must return one result for each point, in their order."
             )
         run.report()
 
 
-def run_on_executor(
-    run: Run, task: Callable[[Array], Outcome], executor: Executor, size: int | None
-) -> None:
+def run_on_workers(run: Run, workers: Workers) -> None:
     """Give each worker a new point as soon as it is free, and wait for all that were given."""
-    running: dict[Future[Outcome], Ticket] = {}
-
-    def keep(futures: Iterable[Future[Outcome]]) -> None:
-        for future in futures:
-            if not future.cancelled() and future.exception() is None:
-                run.journal.tell(running.pop(future), future.result())
-
-    slots, counted = size or 1, -math.inf
+    out = _PointsOut(run, workers)
+    slots, counted = 1, -math.inf
     try:
         while True:
-            if size is None and time.monotonic() - counted >= _RECOUNT_SECONDS:
-                slots, counted = capacity(executor), time.monotonic()
-            while len(running) < slots and run.room(len(running)):
-                ticket = run.ask()
-                running[executor.submit(task, ticket[1].x)] = ticket
-            if not running:
+            if time.monotonic() - counted >= _RECOUNT_SECONDS:
+                slots, counted = workers.slots(), time.monotonic()
+            while len(out) < slots and run.room(len(out)):
+                out.submit(run.ask())
+            if run.stopped is not None:
+                out.cancel_queued()
+            if not out:
                 return
-            done = wait(running, _RECOUNT_SECONDS, FIRST_COMPLETED).done
-            keep([future for future in running if future in done])
-            for failed in done & running.keys():
-                failed.result()
-            if done:
+            if out.collect(_RECOUNT_SECONDS):
                 run.report()
-    except Exception:
-        keep(as_completed(list(running)))  # They may have been running for hours.
+    except Exception as error:
+        out.finish_after(error)
         raise
     finally:  # Ctrl-C waits for nobody.
-        keep([future for future in running if future.done()])
-        for future in running:
-            future.cancel()
+        out.abandon()
 
 
-def _ask_up_to(run: Run, count: int) -> list[Ticket]:
-    tickets: list[Ticket] = []
-    while len(tickets) < count and run.room(len(tickets)):
-        tickets.append(run.ask())
-    return tickets
+class _Submitted(NamedTuple):
+    asked: Asked
+    time: float
+
+
+class _PointsOut:
+    """The points that workers have, by their futures."""
+
+    def __init__(self, run: Run, workers: Workers) -> None:
+        self._run, self._workers = run, workers
+        self._futures: dict[Future[Reply], _Submitted] = {}
+        # Not concurrent.futures.wait, which sleeps on when a shutdown cancels a future.
+        self._done: queue.SimpleQueue[Future[Reply]] = queue.SimpleQueue()
+        self._longest = 0.0
+
+    def __len__(self) -> int:
+        return len(self._futures)
+
+    def submit(self, asked: Asked) -> None:
+        future = self._workers.submit(asked.proposal.x)
+        self._futures[future] = _Submitted(asked, time.monotonic())
+        future.add_done_callback(self._done.put)
+
+    def collect(self, timeout: float) -> bool:
+        """Wait for a result, and take all that are in. False if none came."""
+        taken = False
+        while True:
+            try:
+                future = self._done.get(timeout=0 if taken else timeout)
+            except queue.Empty:
+                return taken
+            if future in self._futures:
+                self._take(future)
+                taken = True
+
+    def cancel_queued(self) -> None:
+        for future in self._workers.cancel_queued(list(self._futures)):
+            del self._futures[future]
+
+    def finish_after(self, error: Exception) -> None:
+        """Show the error, and keep what the other workers still bring in good time."""
+        self.cancel_queued()
+        wait = max(_WAIT_IN_LONGEST_EVALUATIONS * self._longest, _SHORTEST_WAIT_SECONDS)
+        if running := sum(not future.done() for future in self._futures):
+            log_error(
+                error,
+                f"Before raising it, it waits up to {wait:.0f} seconds for {running} more "
+                "evaluation(s). Ctrl-C ends the wait.",
+            )
+        deadline = time.monotonic() + wait
+        while self._futures and (left := deadline - time.monotonic()) > 0:
+            with suppress(Exception):  # Only the first error is raised.
+                self.collect(left)
+
+    def abandon(self) -> None:
+        for future in list(self._futures):
+            if future.done():
+                with suppress(BaseException):
+                    self._take(future)
+            else:
+                future.cancel()
+
+    def _take(self, future: Future[Reply]) -> None:
+        asked, submitted = self._futures.pop(future)
+        self._longest = max(self._longest, time.monotonic() - submitted)
+        if future.cancelled():
+            raise CancelledError("An evaluation was cancelled, as when its executor is shut down.")
+        error = _take(self._run, asked, self._workers.reply(future, asked.proposal.x))
+        if error is not None:
+            raise error
+
+
+def _take(run: Run, asked: Asked, reply: Reply) -> BaseException | None:
+    """Tell a worker's reply, or return the exception that it is."""
+    if isinstance(reply, Raised):
+        return reply.error
+    if reply is None:
+        run.time_is_up()
+    else:
+        run.recorded.tell(asked, reply)
+    return None
+
+
+def _ask_up_to(run: Run, count: int) -> list[Asked]:
+    points: list[Asked] = []
+    while len(points) < count and run.room(len(points)):
+        points.append(run.ask())
+    return points
 
 
 def _batch_size(run: Run) -> int:
-    search, spent = run.journal.search, run.journal.evaluations
+    search, spent = run.recorded.search, run.recorded.tally.evaluations
     if search.settings.variant == "paper":
         # A success wastes the rest of its block, so blocks grow as successes become rare.
         failed = search.failed_directions
@@ -128,13 +193,3 @@ def _batch_size(run: Run) -> int:
     count = max(int(size), _SMALLEST_BATCH)
     # In a square batch, an objective written for SciPy's columns would go unnoticed.
     return count + (count == run.dimension)
-
-
-def _outcome_or_error(objective: Objective, x: Array) -> Outcome | Exception:
-    """A pool's map would drop the other results of a batch if one point raised."""
-    try:
-        return objective(x)
-    except Exception as error:
-        # A traceback does not survive the way back from another process.
-        error.add_note("".join(["In the worker:\n", *traceback.format_tb(error.__traceback__)]))
-        return error

@@ -13,6 +13,7 @@ class StopReason(Enum):
     TARGET = "target"
     MAX_TIME = "max_time"
     CALLBACK = "callback"
+    PATIENCE = "patience"
 
     @property
     def message(self) -> str:
@@ -28,4 +29,5 @@ _MESSAGES = {
     StopReason.TARGET: "The target value was reached.",
     StopReason.MAX_TIME: "The time allowed by max_time is up.",
     StopReason.CALLBACK: "The callback asked to stop.",
+    StopReason.PATIENCE: "patience evaluations in a row brought no real gain.",
 }

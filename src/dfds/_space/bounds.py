@@ -31,11 +31,7 @@ def parse_bounds(bounds: Any, integrality: Any = None, x0: Any = None) -> tuple[
     integers = _mask(by_name(integrality, labels, "integrality"), len(items))
     transposed = not hasattr(bounds, "lb") and _could_be_lows_and_highs(items)
     try:
-        variables = [
-            item if isinstance(item, Variable) else _pair(item, index)
-            for index, item in enumerate(items)
-        ]
-        axes = tuple(map(_axis, variables, labels, integers))
+        axes = tuple(map(_axis, list_variables(items), labels, integers))
     except ValueError as error:
         if not transposed:
             raise
@@ -50,6 +46,12 @@ def parse_bounds(bounds: Any, integrality: Any = None, x0: Any = None) -> tuple[
                 f"variable, and so fixes {' and '.join(fixed)}. {_LOWS_AND_HIGHS}"
             )
     return axes
+
+
+def list_variables(bounds: Any, x0: Any = None) -> list[Variable]:
+    """An entry for each variable, with a pair as a `Real`. The numbers are not checked."""
+    items = _items(bounds, x0)
+    return [each if isinstance(each, Variable) else _pair(each, i) for i, each in enumerate(items)]
 
 
 def _could_be_lows_and_highs(items: list[Any]) -> bool:

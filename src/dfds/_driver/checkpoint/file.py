@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 import os
 import time
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import FileIO
 from typing import Any
 
-from dfds._driver import records
-from dfds._driver.lock import lock, unlock
+from dfds._driver.checkpoint import format as checkpoint_format
+from dfds._driver.checkpoint.comparison import compare
+from dfds._driver.checkpoint.lock import lock, unlock
 
 _SYNC_SECONDS = 1.0  # A write survives kill -9. Only a power cut needs fsync, which is slow.
 
@@ -23,13 +23,13 @@ class Checkpoint:
     def __init__(self, file: FileIO, problem: dict[str, Any]) -> None:
         self.path = str(file.name)
         self._file = file
-        self._problem = records.plain(problem)
+        self._problem = checkpoint_format.plain(problem)
         self._synced = -math.inf
         file.seek(0)
         self._stored = file.readall()
-        self.header, self.records, self._size = records.decode(self._stored, self.path)
+        self.header, self.entries, self._size = checkpoint_format.decode(self._stored, self.path)
         if self.header is not None:
-            self._check_problem(self.header["problem"])
+            compare(self.header, self._problem, self.path)
 
     @property
     def seed(self) -> int | None:
@@ -37,27 +37,25 @@ class Checkpoint:
         stored = str((self.header or {}).get("seed"))
         return int(stored) if stored.isdecimal() else None
 
-    def begin(self, objective: str, seed: int) -> None:
+    @property
+    def noisy(self) -> bool:
+        """The first call's setting."""
+        return (self.header or {}).get("noisy") is True
+
+    def begin(self, seed: int, noisy: bool) -> None:
         """Make the file ready for appending: give it a header, or mend its end."""
         if self.header is None:
             self._file.truncate(0)
             # The seed is text because pandas refuses integers beyond 64 bits.
-            fields = {"problem": self._problem, "objective": objective, "seed": str(seed)}
-            self.append(records.encode_header(fields))
+            fields = {**self._problem, "seed": str(seed), "noisy": noisy}
+            self.append(checkpoint_format.encode_header(fields))
         elif self._stored[self._size :] in (b"\n", b"\r\n"):
             self._size = len(self._stored)
         else:
             self._file.truncate(self._size)
             if not self._stored.endswith(b"\n", 0, self._size):
                 self.append("\n")
-        if self.header is not None and self.header.get("objective", objective) != objective:
-            warnings.warn(
-                f"The checkpoint {self.path} was begun with the objective "
-                f"{self.header['objective']!r}, and goes on with {objective!r}. If they are not "
-                "the same function, give this run another path.",
-                stacklevel=3,
-            )
-        self._stored, self.records = b"", []  # A long run's history is large.
+        self._stored, self.entries = b"", []  # A long run's history is large.
 
     def append(self, lines: str) -> None:
         data = lines.encode()
@@ -72,15 +70,6 @@ class Checkpoint:
         if time.monotonic() - self._synced >= _SYNC_SECONDS:
             os.fsync(self._file.fileno())
             self._synced = time.monotonic()
-
-    def _check_problem(self, stored: dict[str, Any]) -> None:
-        for name, given in self._problem.items():
-            if stored.get(name) != given:
-                raise ValueError(
-                    f"The checkpoint {self.path} belongs to another problem: it has {name} = "
-                    f"{stored.get(name)!r:.200}, and this call has {given!r:.200}. Repeat the "
-                    "first call, or give this one another path. The file was left as it is."
-                )
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dfds._driver.objective import Outcome
+from dfds._driver.evaluation.objective import Evaluation
 from dfds._strategy import Array
 
 FORMAT = "dfds-checkpoint"
@@ -24,7 +24,7 @@ _NOT_FINITE = ("nan", "inf", "-inf")  # JSON has no such numbers; pandas convert
 _encoder = json.JSONEncoder(allow_nan=False)
 
 
-class Hint(NamedTuple):
+class Position(NamedTuple):
     """Where an evaluation stood among the asks and tells of its search."""
 
     observed: int  # Lines before that search began; it took them as outside points.
@@ -33,15 +33,16 @@ class Hint(NamedTuple):
     block: int  # The size of the `ask_batch` it came in; 0 for `ask`, -1 for `ask_final`.
 
 
-class Record(NamedTuple):
+class Entry(NamedTuple):
     x: Array
-    outcome: Outcome
-    hint: Hint | None
+    evaluation: Evaluation
+    position: Position | None = None
+    earlier: bool = False  # It came by `evaluated=`, and costs no budget.
 
 
 class Contents(NamedTuple):
     header: dict[str, Any] | None  # None for a file that nothing has been written to in full.
-    records: list[Record]
+    entries: list[Entry]
     size: int  # The bytes that hold them; whatever follows is a torn line.
 
 
@@ -60,14 +61,26 @@ def encode_header(fields: dict[str, Any]) -> str:
     return _encoder.encode({"format": FORMAT, "version": VERSION, **plain(fields)}) + "\n"
 
 
-def encode_record(x: Array, outcome: Outcome, hint: Hint) -> str:
-    fields = {"x": x.tolist(), "value": plain(outcome.value)}
-    if outcome.inequalities is not None:
-        fields["inequalities"] = plain(outcome.inequalities)
-    if outcome.equalities is not None:
-        fields["equalities"] = plain(outcome.equalities)
-    fields["replay"] = hint
-    return _encoder.encode(fields) + "\n"
+def encode_entry(entry: Entry) -> str:
+    x, evaluation, position, earlier = entry
+    fields = {"x": x.tolist(), "value": plain(evaluation.value)}
+    if evaluation.inequalities is not None:
+        fields["inequalities"] = plain(evaluation.inequalities)
+    if evaluation.equalities is not None:
+        fields["equalities"] = plain(evaluation.equalities)
+    if evaluation.error is not None:
+        fields["error"] = evaluation.error
+    fields.update({"earlier": True} if earlier else {"replay": position})
+    # A closing brace marks a whole line, so one in an error's text is written as an escape.
+    return _encoder.encode(fields)[:-1].replace("}", "\\u007d") + "}\n"
+
+
+def stored_names(header: dict[str, Any]) -> list[str | None]:
+    """The name of each variable, or None. Older files have none."""
+    names, count = header.get("names"), len(header["problem"]["bounds"])
+    if not isinstance(names, list) or len(names) != count:
+        return [None] * count
+    return [name if isinstance(name, str) else None for name in names]
 
 
 def decode(data: bytes, path: str) -> Contents:
@@ -87,16 +100,16 @@ def decode(data: bytes, path: str) -> Contents:
         lines.pop()
     header = _decode_header(first, path)
     dimension = len(header["problem"]["bounds"])
-    records = []
+    entries = []
     for number, line in lines[1:]:
         try:
-            records.append(_decode_record(line, dimension))
+            entries.append(_decode_entry(line, dimension))
         except ValueError as error:
             raise ValueError(
                 f"Line {number} of the checkpoint {path} is damaged: {error}. Mend or delete that "
                 "line, and the run takes all the others. The file was left as it is."
             ) from None
-    return Contents(header, records, size)
+    return Contents(header, entries, size)
 
 
 def _parse(line: bytes) -> Any:
@@ -116,7 +129,7 @@ def _decode_header(line: bytes, path: str) -> dict[str, Any]:
     if not isinstance(header, dict) or header.get("format") != FORMAT:
         raise ValueError(
             f"The first line of {path} ({line[:40]!r}...) is no checkpoint header. A checkpoint is "
-            "UTF-8 JSON Lines: one object on each line, ended by a line feed. Give checkpoint= "
+            "UTF-8 JSON Lines: one object on each line, ended by a line feed. Give "
             "another path, or undo the file's conversion. The file was left as it is."
         )
     version, problem = header.get("version"), header.get("problem")
@@ -136,21 +149,25 @@ def _decode_header(line: bytes, path: str) -> dict[str, Any]:
     return header
 
 
-def _decode_record(line: bytes, dimension: int) -> Record:
+def _decode_entry(line: bytes, dimension: int) -> Entry:
     fields = _parse(line)
     if not isinstance(fields, dict) or "x" not in fields or "value" not in fields:
         raise ValueError(f"{line[:40]!r} is no JSON object with 'x' and 'value'")
     x = _numbers(fields, "x")
     if x is None or len(x) != dimension or not np.isfinite(x).all():
         raise ValueError(f"'x' is {reprlib.repr(fields['x'])}, not {dimension} finite numbers")
-    outcome = Outcome(
+    evaluation = Evaluation(
         _number(fields["value"], "value"),
         _numbers(fields, "inequalities"),
         _numbers(fields, "equalities"),
+        error if isinstance(error := fields.get("error"), str) else None,
     )
     hint = fields.get("replay")
-    usable = isinstance(hint, list) and [type(each) for each in hint] == [int] * len(Hint._fields)
-    return Record(x, outcome, Hint(*fields["replay"]) if usable else None)
+    usable = isinstance(hint, list) and [type(each) for each in hint] == [int] * len(
+        Position._fields
+    )
+    position = Position(*fields["replay"]) if usable else None
+    return Entry(x, evaluation, position, fields.get("earlier") is True)
 
 
 def _numbers(fields: dict[str, Any], name: str) -> Array | None:

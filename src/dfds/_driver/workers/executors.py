@@ -1,34 +1,61 @@
-"""What `workers=` may be, and the process pool that a number stands for."""
+"""What `workers=` may be, and one face for all that take a point and return a future."""
 
 from __future__ import annotations
 
-import multiprocessing
 import os
 import pickle
-import signal
-import threading
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from numbers import Integral
 from typing import Any
 
-from dfds._driver.objective import Objective, Outcome
+from dfds._driver.evaluation.errors import add_note
+from dfds._driver.evaluation.objective import Objective
+from dfds._driver.workers.task import Reply, Task
 from dfds._strategy import Array
 
-_worker_objective: Objective  # Set in each worker, so that large arguments travel only once.
+
+class Workers:
+    """The user's executor, which is left open. Subclasses stand for the other kinds."""
+
+    def __init__(self, executor: Any, task: Task, batch_size: int | None) -> None:
+        self.executor, self.task, self.batch_size = executor, task, batch_size
+
+    def slots(self) -> int:
+        """How many points to keep out."""
+        return self.batch_size or capacity(self.executor)
+
+    def submit(self, x: Array) -> Future[Reply]:
+        return self.executor.submit(self.task, x)
+
+    def reply(self, future: Future[Reply], x: Array) -> Reply:
+        """What a finished future holds."""
+        try:
+            return future.result()
+        except BrokenExecutor as error:
+            add_note(
+                error,
+                "A dead worker breaks this executor for good. To count it as one failed evaluation "
+                "and go on, pass a number as workers, with catch=BrokenProcessPool.",
+            )
+            raise
+
+    def cancel_queued(self, futures: Sequence[Future[Reply]]) -> list[Future[Reply]]:
+        """Cancel and return those, of the futures in their order, that have no worker yet."""
+        return [future for future in futures[capacity(self.executor) :] if future.cancel()]
+
+    def close(self) -> None:
+        """Undo what was set up for the run."""
 
 
 def read_workers(workers: Any, objective: Objective) -> Any:
-    """A count of processes (1 for none), an executor, or a map-like callable."""
+    """A count of processes, an executor, or a map-like callable."""
     if isinstance(workers, Integral) and not isinstance(workers, bool):
         if int(workers) < 1 and workers != -1:
             raise ValueError(
                 f"workers={workers!r}, but a number of processes must be at least 1. "
                 "Use -1 for one on each core."
             )
-        if workers != 1:
-            _check_picklable(objective)
         return cpu_count() if workers == -1 else int(workers)
     if isinstance(workers, ProcessPoolExecutor):
         _check_picklable(objective)
@@ -61,46 +88,12 @@ def capacity(workers: Any) -> int:
     return cpu_count()
 
 
-@contextmanager
-def process_pool(count: int, objective: Objective) -> Iterator[Executor]:
-    """Processes that run `evaluate_in_worker`, and never outlive the run."""
-    pool = ProcessPoolExecutor(count, initializer=_start_worker, initargs=(objective,))
-    try:
-        yield pool
-    except BaseException:
-        # Shutting down alone would make Ctrl-C wait for evaluations that take minutes.
-        for process in list((pool._processes or {}).values()):
-            process.kill()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def evaluate_in_worker(x: Array) -> Outcome:
-    return _worker_objective(x)
-
-
-def _start_worker(objective: Objective) -> None:
-    global _worker_objective
-    _worker_objective = objective
-    # Ctrl-C is the parent's to handle. SIG_IGN would pass on to programs the objective starts.
-    signal.signal(signal.SIGINT, lambda *_: None)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
-
-
-def _exit_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    if parent is not None:
-        parent.join()
-        os._exit(1)
-
-
 def _check_picklable(objective: Objective) -> None:
     try:
         pickle.dumps(objective)
     except Exception as error:
         raise TypeError(
-            f"Worker processes must pickle the objective, its args and the constraints: {error}. "
-            "Define the functions at the top level of a module, not as lambdas or inside "
-            "functions, or pass workers=ThreadPoolExecutor(n)."
+            f"A ProcessPoolExecutor must pickle the objective, its args and the constraints: "
+            f"{error}. Pass a number as workers, which takes lambdas too, define the functions at "
+            "the top level of a module, or pass workers=ThreadPoolExecutor(n)."
         ) from error

@@ -23,7 +23,7 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import dfds
 
-SAMPLE = Path(__file__).parents[1] / "samples" / "checkpoint-v1.jsonl"
+SAMPLE = Path(__file__).parents[2] / "samples" / "checkpoint-v1.jsonl"
 pytestmark = pytest.mark.filterwarnings("error:The checkpoint")
 variants = pytest.mark.parametrize("variant", ["refined", "paper"])
 
@@ -34,7 +34,7 @@ def path(tmp_path):
 
 
 def takes_all_as_outside_points(count):
-    return pytest.warns(UserWarning, match=f"goes on from all its {count} evaluations")
+    return pytest.warns(UserWarning, match=f"kind of processor.*from all its {count} evaluations")
 
 
 @variants
@@ -207,7 +207,8 @@ def test_a_checkpoint_of_the_first_release_gives_all_its_evaluations(path):
 
     stored = read_lines(SAMPLE)[1:]
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # Today's search need not propose the sample's points.
+        # Today's search need not propose the sample's points. Any other warning is an error.
+        warnings.filterwarnings("ignore", ".* holds points that this search would not propose")
         result = dfds.minimize(simulation, bounds, max_evals=40, checkpoint=path, **problem)
         assert (result.nfev, result.search.evaluations, calls) == (40, 40, [])
         feasible = [r for r in stored if r["x"][0] <= 4 and r["x"][1] == -2 and r["x"][3] != 2]
@@ -215,3 +216,14 @@ def test_a_checkpoint_of_the_first_release_gives_all_its_evaluations(path):
         dfds.minimize(simulation, bounds, max_evals=50, checkpoint=path, **problem)
     assert stored_points(path) == [record["x"] for record in stored] + calls
     assert len(calls) == 10
+
+
+@pytest.mark.filterwarnings("ignore:.* holds points that this search would not propose")
+def test_a_checkpoint_with_every_optional_field_resumes_whole(path):
+    shutil.copy(SAMPLE.with_stem("checkpoint-v1-all-fields"), path)
+    bounds = [dfds.Integer(0, 3, name="cells"), dfds.Integer(0, 1, name="order")]
+    options = {"args": (Path("data.csv"),), "noisy": True, "history": True, "checkpoint": path}
+    result = dfds.minimize(lambda x, data: 1 / 0, bounds, max_evals=6, **options)
+    assert (result.nfev, result.search.evaluations) == (6, 8)
+    assert result.first_error.startswith("ValueError: no mesh for {3}")
+    assert result.history["value"][result.history["earlier"]].tolist() == [2.1, 1.9]

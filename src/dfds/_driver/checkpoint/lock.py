@@ -5,8 +5,9 @@ from __future__ import annotations
 import errno
 import os
 import sys
-import warnings
 from io import FileIO
+
+from dfds._checks import warn
 
 _locked: set[FileIO] = set()
 
@@ -44,10 +45,9 @@ def lock(file: FileIO) -> None:
                 f"The checkpoint {file.name} is in use by another run, and only one may write to "
                 "it. Wait for that run to end, or give this one another path."
             ) from None
-        warnings.warn(
+        warn(
             f"The file system cannot lock {file.name} ({error}). "
-            "Make sure that no other run uses this checkpoint.",
-            stacklevel=2,
+            "Make sure that no other run uses this checkpoint."
         )
     else:
         _locked.add(file)

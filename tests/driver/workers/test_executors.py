@@ -1,51 +1,23 @@
 import itertools
 import multiprocessing
-import os
-import signal
 import threading
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+import time
+from concurrent.futures import CancelledError, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 
-import psutil
 import pytest
-from driver.support import BOX, Logged, Spy, forked, rastrigin, sphere, stored_points, wait_until
-from scipy.optimize import NonlinearConstraint
+from driver.support import (
+    BOX,
+    Spy,
+    dies_on_the_right,
+    raises_on_the_right,
+    rastrigin,
+    sphere,
+    stored_points,
+    wait_until,
+)
 
 import dfds
-
-
-def raises_on_the_right(x):
-    if x[0] > 0:
-        raise ArithmeticError("the simulation crashed")
-    return sphere(x)
-
-
-def dies_on_the_right(x):
-    if x[0] > 0:
-        os.kill(os.getpid(), signal.SIGKILL)
-    return sphere(x)
-
-
-def has_ended(pid):
-    try:
-        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
-
-
-def test_a_number_of_workers_is_that_many_processes_which_end_with_the_run(tmp_path):
-    logged = Logged(tmp_path / "calls", seconds=0.01)
-    result = dfds.minimize(logged, BOX, workers=3, max_evals=61, seed=0)
-    pids = logged.seen("pid")
-    assert result.nfev == len(pids) == 61
-    assert len(set(pids) - {os.getpid()}) == 3
-    assert all(has_ended(pid) for pid in pids)
-
-
-def test_all_cores_with_constraints():
-    near = NonlinearConstraint(sphere, 0, 4)
-    result = dfds.minimize(rastrigin, BOX, workers=-1, constraints=near, max_evals=150, seed=0)
-    assert (result.success, result.maxcv) == (True, 0)
 
 
 def test_a_spawning_executor_is_left_open():
@@ -110,48 +82,6 @@ def test_evaluations_running_at_an_exception_are_kept(tmp_path):
     assert caught.value.partial_result.nfev == len(stored_points(path)) == next(calls) - 1 >= 3
 
 
-@pytest.mark.parametrize(
-    ("objective", "error"),
-    [(raises_on_the_right, ArithmeticError), (dies_on_the_right, BrokenProcessPool)],
-)
-def test_a_crash_in_a_process_reaches_the_user(objective, error):
-    with pytest.raises(error) as caught:
-        dfds.minimize(objective, BOX, workers=2, batch_size=1, x0=[-4, 0, 0], seed=0)
-    assert caught.value.partial_result.fun <= sphere([-4, 0, 0])
-
-
-def test_ctrl_c_does_not_wait_for_the_workers(tmp_path):
-    logged = Logged(tmp_path / "calls", seconds=3600)
-
-    def run():
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        with pytest.raises(KeyboardInterrupt) as caught:
-            dfds.minimize(logged, BOX, workers=2)
-        assert caught.value.partial_result.message.startswith("No evaluation finished")
-
-    with forked(run) as process:
-        wait_until(lambda: len(logged.seen("pid")) == 2)
-        for pid in [*logged.seen("pid"), process.pid]:  # A terminal signals them all.
-            os.kill(pid, signal.SIGINT)
-        process.join(60)
-        assert process.exitcode == 0
-    assert all(has_ended(pid) for pid in logged.seen("pid"))
-
-
-def test_the_workers_of_a_killed_run_end_too(tmp_path):
-    logged = Logged(tmp_path / "calls", seconds=3600)
-    with forked(dfds.minimize, logged, BOX, workers=2):
-        wait_until(lambda: len(logged.seen("pid")) == 2)
-    wait_until(lambda: all(has_ended(pid) for pid in logged.seen("pid")))
-
-
-def test_an_objective_that_cannot_be_pickled_is_explained():
-    with ProcessPoolExecutor(1) as executor:
-        for workers in (2, executor):
-            with pytest.raises(TypeError, match=r"lambda.*top level.*ThreadPoolExecutor"):
-                dfds.minimize(lambda x: 0.0, BOX, workers=workers)
-
-
 def test_a_map_gives_a_run_that_the_seed_fixes():
     with multiprocessing.Pool(3) as pool:
         pooled = dfds.minimize(rastrigin, BOX, workers=pool.map, max_evals=50, seed=0)
@@ -169,3 +99,64 @@ def test_an_exception_in_a_map_keeps_the_rest_of_its_batch():
 def test_a_map_that_drops_results_is_refused():
     with pytest.raises(ValueError, match="1 results for 4 points"):
         dfds.minimize(sphere, BOX, workers=lambda f, xs: [f(xs[0])], batch_size=4)
+
+
+def test_an_objective_that_an_executor_cannot_pickle_is_explained():
+    with ProcessPoolExecutor(1) as executor, pytest.raises(TypeError, match="Pass a number"):
+        dfds.minimize(lambda x: 0.0, BOX, workers=executor)
+
+
+def test_a_broken_executor_is_not_a_run_of_failures():
+    with ProcessPoolExecutor(1) as executor, pytest.raises(BrokenProcessPool, match="a number"):
+        dfds.minimize(dies_on_the_right, BOX, [1, 0, 0], workers=executor, catch=Exception)
+
+
+def test_an_error_is_shown_at_once_and_raised_though_another_worker_hangs(caplog, monkeypatch):
+    monkeypatch.setattr("dfds._driver.loops._SHORTEST_WAIT_SECONDS", 0.05)
+    released, both_run = threading.Event(), threading.Barrier(2, timeout=60)
+
+    def one_hangs(x):
+        if both_run.wait():
+            raise ArithmeticError("diverged")
+        return released.wait()
+
+    with ThreadPoolExecutor(2) as executor:
+        try:
+            with pytest.raises(ArithmeticError):
+                dfds.minimize(one_hangs, BOX, workers=executor)
+        finally:
+            released.set()
+    assert "ArithmeticError: diverged" in caplog.text
+    assert "for 1 more" in caplog.text
+
+
+def test_an_executor_that_is_shut_down_ends_the_run():
+    executor, is_down, calls = ThreadPoolExecutor(2), threading.Event(), itertools.count()
+
+    def shuts_down(x):
+        if next(calls) == 0:
+            wait_until(lambda: executor._work_queue.qsize() == 2)
+            executor.shutdown(wait=False, cancel_futures=True)
+            is_down.set()
+        return float(is_down.wait(60))
+
+    with pytest.raises((CancelledError, RuntimeError)) as caught:
+        dfds.minimize(shuts_down, BOX, workers=executor, batch_size=4)
+    assert caught.value.partial_result.nfev == next(calls) >= 1
+
+
+@pytest.mark.parametrize("kind", ["executor", "map"])
+def test_no_queued_evaluation_starts_after_max_time(kind):
+    spy = Spy(lambda x: time.sleep(0.3) or 1.0)
+    with ThreadPoolExecutor(1) as executor:
+        workers = executor if kind == "executor" else executor.map
+        result = dfds.minimize(spy, BOX, workers=workers, batch_size=8, max_time=0.25)
+    assert result.nfev == len(spy.points) <= 1
+    assert result.stop_reason is dfds.StopReason.MAX_TIME
+
+
+def test_queued_evaluations_are_cancelled_at_a_stop():
+    spy = Spy(lambda x: time.sleep(0.05) or 1.0)
+    with ThreadPoolExecutor(1) as executor:
+        result = dfds.minimize(spy, BOX, workers=executor, batch_size=100, target=1)
+    assert result.nfev == len(spy.points) < 100

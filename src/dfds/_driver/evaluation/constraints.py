@@ -8,7 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from dfds._strategy import Array
+from dfds._checks import unmasked
+from dfds._strategy import Array, Mask
+
+Call = Callable[[Callable[..., Any], Array, tuple[Any, ...]], Any]  # Of function, x and args.
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,9 +25,9 @@ class Constraint:
     args: tuple[Any, ...] = ()
     matrix: Array | None = None
 
-    def evaluate(self, x: Array) -> tuple[Array, Array]:
+    def evaluate(self, x: Array, call: Call) -> tuple[Array, Array]:
         """The inequalities (met at <= 0) and equalities of a point, or of one point per row."""
-        values = self._values(x)
+        values = self._values(x, call)
         count = values.shape[-1]
         if self.lower.size not in (1, count):
             raise ValueError(
@@ -32,16 +35,15 @@ class Constraint:
                 "Give one lb and ub for each value, or one for all."
             )
         lower, upper = np.broadcast_to(self.lower, count), np.broadcast_to(self.upper, count)
-        equal = lower == upper
-        floor, ceiling = np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal
+        floor, ceiling, equal = _kinds(lower, upper)
         sides = (lower[floor] - values[..., floor], values[..., ceiling] - upper[ceiling])
         return np.concatenate(sides, axis=-1), values[..., equal] - lower[equal]
 
-    def _values(self, x: Array) -> Array:
+    def _values(self, x: Array, call: Call) -> Array:
         if self.function is None:
             return x if self.matrix is None else x @ self.matrix.T
-        returned = self.function(x.copy(), *self.args)
-        values = np.asarray(returned)
+        returned = call(self.function, x, self.args)
+        values = np.asarray(unmasked(returned))
         if values.dtype.kind not in "fiu":
             raise TypeError(
                 f"{self.name} returned {returned!r}, but a constraint must return real numbers. "
@@ -65,6 +67,23 @@ def read_constraints(constraints: Any, dimension: int) -> tuple[Constraint, ...]
     if not isinstance(constraints, list | tuple):
         return (_read("constraints", constraints, dimension),)
     return tuple(_read(f"constraints[{i}]", each, dimension) for i, each in enumerate(constraints))
+
+
+def least_counts(constraints: tuple[Constraint, ...], dimension: int) -> tuple[int, int]:
+    """The fewest inequalities and equalities of a point: one limit may serve many values."""
+    inequalities = equalities = 0
+    for each in constraints:
+        copies = dimension // each.lower.size if each.function is each.matrix is None else 1
+        floor, ceiling, equal = _kinds(each.lower, each.upper)
+        inequalities += copies * int(floor.sum() + ceiling.sum())
+        equalities += copies * int(equal.sum())
+    return inequalities, equalities
+
+
+def _kinds(lower: Array, upper: Array) -> tuple[Mask, Mask, Mask]:
+    """Which values have a lower limit, which an upper one, and which are fixed."""
+    equal = lower == upper
+    return np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal, equal
 
 
 def dense(matrix: Any) -> Array:

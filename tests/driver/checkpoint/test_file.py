@@ -136,7 +136,7 @@ def test_a_file_that_cannot_be_trusted_is_refused_untouched(path, rewrite, words
 )
 def test_a_file_of_another_problem_is_refused_untouched(path, other, name):
     path.write_bytes(path.read_bytes() + b'{"x": [torn')
-    assert_refused_untouched(path, f"another problem: it has {name} =", **other)
+    assert_refused_untouched(path, f"another problem: it has [^=]*{name}", **other)
 
 
 @pytest.mark.parametrize("other", [np.arange(1, 5001), {"rate": 0.2}, "b", [1, 3]])
@@ -188,3 +188,15 @@ def test_a_full_disk_is_reported_and_leaves_whole_lines(path):
         assert process.exitcode == 0
     assert path.read_bytes().endswith(b"\n")
     assert len(stored_points(path)) == 6
+
+
+def test_a_line_torn_inside_an_errors_text_is_dropped(tmp_path):
+    def fails(x):
+        raise KeyError({"naïve": "{a}\n"})
+
+    path = tmp_path / "run.jsonl"
+    first = run(path, fails, catch=KeyError, max_evals=2)
+    whole = path.read_bytes()
+    path.write_bytes(whole[:-5])
+    assert run(path, fails, catch=KeyError, max_evals=2).first_error == first.first_error
+    assert path.read_bytes() == whole

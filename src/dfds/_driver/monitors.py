@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
-    from scipy.optimize import OptimizeResult
+    from dfds._driver.result import MinimizeResult
 
 
 class Callback:
@@ -31,7 +31,7 @@ class Callback:
                 "callback(intermediate_result) for the result so far, or callback(x) for its x."
             ) from None
 
-    def asks_to_stop(self, so_far: OptimizeResult) -> bool:
+    def asks_to_stop(self, so_far: MinimizeResult) -> bool:
         try:
             if self._wants_result:
                 answer = self._function(intermediate_result=so_far)
@@ -45,14 +45,14 @@ class Callback:
 class ProgressBar:
     """Evaluations spent and the best value, as text in a terminal or a widget in a notebook."""
 
-    def __init__(self, max_evals: int | None, so_far: OptimizeResult) -> None:
+    def __init__(self, max_evals: int | None, so_far: MinimizeResult) -> None:
         from tqdm.auto import tqdm  # Slow to import, and most runs show no bar.
 
         self._bar = tqdm(
             total=max_evals, initial=so_far.nfev, unit=" evals", postfix=_describe(so_far)
         )
 
-    def show(self, so_far: OptimizeResult) -> None:
+    def show(self, so_far: MinimizeResult) -> None:
         self._bar.set_postfix_str(_describe(so_far), refresh=False)
         self._bar.update(so_far.nfev - self._bar.n)
 
@@ -60,6 +60,7 @@ class ProgressBar:
         self._bar.close()
 
 
-def _describe(so_far: OptimizeResult) -> str:
+def _describe(so_far: MinimizeResult) -> str:
     violation = f", maxcv={so_far.maxcv:.2g}" if "maxcv" in so_far else ""
-    return f"best={so_far.fun:.8g}{violation}"
+    failures = f", failed={so_far.nfail}" if so_far.nfail else ""
+    return f"best={so_far.fun:.8g}{violation}{failures}"

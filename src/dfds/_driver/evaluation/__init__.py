@@ -1,0 +1,1 @@
+"""One call of the user's functions, and what it gave or raised."""

@@ -1,0 +1,1 @@
+"""Evaluations as tables: `evaluated=` on the way in, and `history` on the way out."""

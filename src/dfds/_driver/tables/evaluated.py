@@ -1,0 +1,219 @@
+"""Reads `evaluated=`: points with their values, a table, or another run's checkpoint."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dfds._checks import number, numbers, show, unmasked, warn
+from dfds._driver.checkpoint import format as checkpoint_format
+from dfds._driver.checkpoint.format import Entry
+from dfds._driver.evaluation.objective import Evaluation
+from dfds._driver.tables.history import CONSTRAINT_COLUMNS, variable_columns
+from dfds._strategy import Array
+
+Columns = dict[str, list[Any]]
+Names = Sequence[str | None]
+_FORMS = (
+    "Pass (X, values) with a row of X for each point, a table with a column for each variable and "
+    "one named 'value', or the path of a checkpoint."
+)
+
+
+def read_evaluated(
+    evaluated: Any, names: Names, read_point: Callable[[Array], Array], constrained: bool
+) -> list[Entry]:
+    """The earlier results that lie in the search space. `read_point` refuses the others."""
+    if isinstance(evaluated, str | os.PathLike):
+        results = _from_checkpoint(os.path.expanduser(evaluated), names)
+    elif (columns := _columns(evaluated)) is not None:
+        results = _from_table(columns, names)
+    elif isinstance(evaluated, tuple | list) and len(evaluated) == 2:
+        results = _from_pair(evaluated[0], evaluated[1], names)
+    else:
+        raise TypeError(f"evaluated is {show(evaluated)}. {_FORMS}")
+    entries, refusals = [], []
+    for row, (x, evaluation) in enumerate(results):
+        if not np.isfinite(x).all():
+            raise ValueError(f"Row {row} of evaluated has the point {show(x)}. Mend or drop it.")
+        if not constrained:  # They belonged to another problem.
+            evaluation = Evaluation(evaluation.value, error=evaluation.error)
+        try:
+            entries.append(Entry(read_point(x), evaluation, earlier=True))
+        except ValueError as error:
+            refusals.append(f"In row {row}, {error}")
+    if refusals and not entries:
+        raise ValueError(f"No point of evaluated lies in the search space. {refusals[0]}")
+    if refusals:
+        warn(
+            f"{len(refusals)} of the {len(results)} points of evaluated lie outside the search "
+            f"space, and are left out. {refusals[0]}"
+        )
+    return entries
+
+
+def _from_checkpoint(path: str, names: Names) -> list[tuple[Array, Evaluation]]:
+    try:
+        header, entries, _ = checkpoint_format.decode(Path(path).read_bytes(), path)
+    except ValueError as error:
+        raise ValueError(
+            f"{error} The only file that evaluated= takes is a checkpoint. Read any other table "
+            "first, as in evaluated=pandas.read_csv(path)."
+        ) from None
+    if header is None or not entries:
+        return []
+    count = len(header["problem"]["bounds"])
+    stored = checkpoint_format.stored_names(header)
+    by_name = all(stored) and all(names) and len(set(stored)) == count
+    if count != len(names) or (by_name and set(stored) != set(names)):
+        raise ValueError(
+            f"The checkpoint {path} has the variables {show(variable_columns(stored))}, but this "
+            f"call has {show(variable_columns(names))}. Pass evaluated=(X, values) in this "
+            "call's terms."
+        )
+    order = [stored.index(name) for name in names] if by_name else list(range(count))
+    return [(entry.x[order], entry.evaluation) for entry in entries]
+
+
+def _from_pair(points: Any, values: Any, names: Names) -> list[tuple[Array, Evaluation]]:
+    if (columns := _columns(points)) is None:
+        rows = numbers(list(points) if _is_series(points) else points, "X of evaluated")
+    else:
+        rows = _points(columns, names, by_position=True)
+    if hasattr(values, "iloc") and hasattr(points, "iloc"):
+        first, second = list(points.index), list(values.index)
+        if first != second and set(first) == set(second):
+            raise ValueError(
+                "X and the values of evaluated have the same index in different orders. Pass "
+                "values.loc[X.index] to match them by index, or values.to_numpy() by position."
+            )
+    cells = np.asarray(unmasked(values), dtype=object)
+    if rows.ndim < 2 and rows.size == cells.size * len(names) and min(cells.size, len(names)) <= 1:
+        rows = rows.reshape(-1, len(names))  # One point, one variable, or nothing.
+    if rows.shape != (cells.size, len(names)) or cells.squeeze().ndim > 1:
+        raise ValueError(
+            f"evaluated has X of shape {rows.shape} and values of shape {cells.shape}, but X must "
+            f"have a row for each value and a column for each of the {len(names)} variables."
+        )
+    return list(zip(rows, map(Evaluation, _numbers(cells.ravel(), "value").tolist()), strict=True))
+
+
+def _from_table(columns: Columns, names: Names) -> list[tuple[Array, Evaluation]]:
+    if not any(columns.values()):
+        return []
+    values = _column(columns, "value")
+    if values is None:
+        raise ValueError(
+            f"evaluated has the columns {show(list(columns))}, but none named 'value'. Rename the "
+            "one with the objective's values, or pass (X, values). If the table came from a file, "
+            "check that it was read with the right separator and header row."
+        )
+    rows = _points(columns, names, by_position=False)
+    inequalities = _constraints(columns, CONSTRAINT_COLUMNS[0], "inequalities", len(rows))
+    equalities = _constraints(columns, CONSTRAINT_COLUMNS[1], "equalities", len(rows))
+    errors = [
+        e if isinstance(e, str) and e else None for e in columns.get("error", [""] * len(rows))
+    ]
+    evaluations = map(
+        Evaluation, _numbers(values, "value").tolist(), inequalities, equalities, errors
+    )
+    return [
+        (x, evaluation)
+        for x, evaluation in zip(rows, evaluations, strict=True)
+        # A blank row of a spreadsheet, or the header of a checkpoint that pandas has read.
+        if not (np.isnan(x).all() and math.isnan(evaluation.value))
+    ]
+
+
+def _columns(table: Any) -> Columns | None:
+    """The columns of a data frame, a dict, a structured array or a list of dicts; else None."""
+    if isinstance(table, list) and table and all(isinstance(row, Mapping) for row in table):
+        keys = dict.fromkeys(key for row in table for key in row)
+        table = {key: [row.get(key) for row in table] for key in keys}
+    if isinstance(table, Mapping):
+        labels = list(table)
+    elif hasattr(table, "columns"):
+        labels = list(table.columns)
+    elif isinstance(table, np.ndarray) and table.dtype.names:
+        labels = list(table.dtype.names)
+    else:
+        return None
+    headings = [str(label).lstrip("\ufeff").strip() for label in labels]
+    if len(set(headings)) < len(headings):
+        raise ValueError(f"evaluated has the columns {show(headings)}, of which two share a name.")
+    cells = [unmasked(table[label]) for label in labels]
+    if not all(map(np.iterable, cells)) or len(set(map(len, cells))) > 1:
+        raise ValueError(f"The columns of evaluated are not all of one length. {_FORMS}")
+    return dict(zip(headings, map(list, cells), strict=True))
+
+
+def _column(columns: Columns, name: str) -> list[Any] | None:
+    alike = [heading for heading in columns if heading.casefold() == name.casefold()]
+    return columns[alike[0]] if len(alike) == 1 else columns.get(name)
+
+
+def _points(columns: Columns, names: Names, by_position: bool) -> Array:
+    wanted = variable_columns(names)
+    # Names that differ only in case must not share a column.
+    exact = len({name.casefold() for name in wanted}) < len(wanted)
+    found = {name: columns.get(name) if exact else _column(columns, name) for name in wanted}
+    missing = [name for name, cells in found.items() if cells is None]
+    if not missing and (any(names) or _column(columns, f"x{len(names)}") is None):
+        return np.column_stack([_numbers(cells, name) for name, cells in found.items()])
+    if any(map(_is_vector, columns.get("x", ()))):
+        rows = _vectors(columns["x"], "x")
+        if all(row is None or len(row) == len(names) for row in rows):
+            return np.array([np.full(len(names), math.nan) if r is None else r for r in rows])
+    unnamed = not any(names) or all(map(str.isdecimal, columns))
+    if by_position and unnamed and columns:
+        return np.column_stack([_numbers(cells, name) for name, cells in columns.items()])
+    raise ValueError(
+        f"evaluated has the columns {show(list(columns))}, but needs one for each variable: "
+        f"{show(wanted)}. Rename them, or pass (X, values) as arrays in the variables' order."
+    )
+
+
+def _constraints(columns: Columns, stem: str, field: str, count: int) -> list[Array | None]:
+    """From numbered columns, as in a history, or from one of lists, as in a checkpoint."""
+    if field in columns:
+        return _vectors(columns[field], field)
+    parts: list[Array] = []
+    while (cells := _column(columns, name := f"{stem}{len(parts)}")) is not None:
+        parts.append(_numbers(cells, name))
+    return list(np.column_stack(parts)) if parts else [None] * count
+
+
+def _vectors(cells: list[Any], column: str) -> list[Array | None]:
+    return [
+        np.array([_number(item, row, column) for item in cell]) if _is_vector(cell) else None
+        for row, cell in enumerate(cells)
+    ]
+
+
+def _numbers(cells: Any, column: str) -> Array:
+    return np.array([_number(cell, row, column) for row, cell in enumerate(cells)])
+
+
+def _number(cell: Any, row: int, column: str) -> float:
+    """An empty cell is NaN. One stray cell makes pandas keep a whole column as text."""
+    if cell is None or (isinstance(cell, str) and not cell.strip()):
+        return math.nan
+    if isinstance(cell, str) and "_" not in cell:
+        try:
+            return float(cell)
+        except ValueError:
+            pass
+    return number(cell, f"In row {row} of evaluated, {column!r}")
+
+
+def _is_vector(cell: Any) -> bool:
+    return isinstance(cell, list | tuple | np.ndarray)
+
+
+def _is_series(values: Any) -> bool:
+    return hasattr(values, "iloc") and values.ndim == 1
