@@ -1,9 +1,10 @@
-"""Tools that wrap the sampler: Ray Tune's searcher and OptunaSearchCV."""
+"""Tools around the sampler: Ray Tune's searcher, OptunaSearchCV and importances."""
 
 import optuna
 import pytest
-from adapters.optuna.support import duplicates
+from adapters.optuna.support import duplicates, run
 from optuna.distributions import CategoricalDistribution, FloatDistribution
+from optuna.importance import FanovaImportanceEvaluator, get_param_importances
 from optuna_integration import OptunaSearchCV
 from ray import tune
 from ray.tune.search.optuna import OptunaSearch
@@ -39,7 +40,9 @@ def test_ray_tune_searches_and_resumes_from_its_checkpoint(tmp_path):
     assert max(early + late) > -1e-3
 
 
-@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+@pytest.mark.filterwarnings(
+    "ignore::optuna.exceptions.ExperimentalWarning", "ignore::FutureWarning"
+)
 def test_optuna_search_cv_tunes_an_estimator():
     space = {
         "C": FloatDistribution(1e-4, 1e2, log=True),
@@ -50,3 +53,12 @@ def test_optuna_search_cv_tunes_an_estimator():
     search.fit(*load_iris(return_X_y=True))
     assert search.best_score_ > 0.9
     assert duplicates(search.study_) == 0
+
+
+def test_fanova_finds_the_parameter_that_matters_most():
+    def objective(trial):
+        weights = {"x": 10, "y": 1, "z": 0.01}
+        return sum(w * (trial.suggest_float(name, -5, 5) - 1) ** 2 for name, w in weights.items())
+
+    evaluator = FanovaImportanceEvaluator(n_trees=16, seed=0)
+    assert get_param_importances(run(objective, 100), evaluator=evaluator)["x"] > 0.5

@@ -85,16 +85,13 @@ def test_an_edited_integer_range_keeps_the_old_trials_where_they_were():
     [IntDistribution(0, 1), CategoricalDistribution([False, True]), CategoricalDistribution("ab")],
     ids=["integer", "boolean", "category"],
 )
-def test_every_two_valued_parameter_is_searched_alike(bit):
-    def bits_tried(distribution):
-        study, tried = new_study(), []
-        for _ in range(25):
-            trial = study.ask({f"bit{i:02}": distribution for i in range(12)})
-            tried.append([distribution.to_internal_repr(v) for v in trial.params.values()])
-            study.tell(trial, sum(value != i % 2 for i, value in enumerate(tried[-1])))
-        return tried
-
-    assert bits_tried(bit) == bits_tried(CategoricalDistribution([0, 1]))
+def test_hidden_bits_are_found_quickly_however_they_are_spelt(bit):
+    study = new_study()
+    for _ in range(90):
+        trial = study.ask({f"bit{i:02}": bit for i in range(30)})
+        bits = map(bit.to_internal_repr, trial.params.values())
+        study.tell(trial, sum(value != i % 2 for i, value in enumerate(bits)))
+    assert study.best_value == 0
 
 
 @pytest.mark.parametrize(
