@@ -324,6 +324,8 @@ def through_minimize(bounds, **options):
         ({"step": -0.5}, ValueError, "step.*-0.5.*positive"),
         ({"epsilon": np.nan}, ValueError, "epsilon.*nan"),
         ({"max_directions": 0}, ValueError, "max_directions.*0"),
+        ({"noisy": "yes"}, TypeError, "noisy.*'yes'"),
+        ({"noisy": True, "variant": "paper"}, ValueError, "noisy.*'paper'"),
         ({"seed": -1}, ValueError, "seed.*-1"),
         ({"epsilom": 0.1}, TypeError, "'epsilom'.*'epsilon'"),
         ({"x0": [7.5, 1.0, 0.0]}, ValueError, "7.5"),
