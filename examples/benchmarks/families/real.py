@@ -73,7 +73,7 @@ NINE = Family(
 MORE = replace(
     NINE,
     name="real-more",
-    title="Real problems not tuned on",
+    title="More real problems",
     plain_words="Calibrating a river model, clustering data and a longer trajectory",
     problems=_NAMES[9:13],
     tuning_problems=_NAMES[13:],
