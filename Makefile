@@ -24,9 +24,10 @@ LOWEST_TESTS ?= tests/driver tests/machine tests/space tests/paper tests/pareto 
 	tests/test_contract.py \
 	$(addprefix --ignore=tests/adapters/,optuna/shared optuna/test_conformance.py \
 		optuna/test_integrations.py nevergrad/test_ray_tune.py)
+NOT_FROM_NUMPY_2 := not stored_sample and not sample_of_every
 
 test-lowest: $(LOWEST)/.installed
-	$(LOWEST)/bin/pytest -n 2 --dist worksteal $(LOWEST_TESTS)
+	$(LOWEST)/bin/pytest -n 2 --dist worksteal -k "$(NOT_FROM_NUMPY_2)" $(LOWEST_TESTS)
 
 $(LOWEST)/.installed: pyproject.toml tests/lowest_versions.py
 	$(PYTHON) -m venv --clear $(LOWEST)

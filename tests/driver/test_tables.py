@@ -37,6 +37,7 @@ def test_a_partial_result_has_its_history_and_no_name_hides_a_column():
         dfds.minimize(Spy(fail_at=1), bounds, history=True)
     table = pd.DataFrame(caught.value.partial_result.history)
     assert (list(table), len(table)) == (["x0", "rate", "x2", "value", "error"], 0)
+    assert "history" in repr(caught.value.partial_result)
 
 
 @pytest.mark.parametrize(

@@ -52,8 +52,8 @@ class Start:
             ) from error
         if not replayed:
             cause = (
-                "after a change of seed, settings or release, or on another kind of processor or "
-                "build of NumPy or SciPy, which rounds differently"
+                "happens after a change of seed, settings or release, or on another kind of "
+                "processor or build of NumPy or SciPy, which rounds differently"
                 if file.noisy == noisy
                 else f"it was begun with noisy={file.noisy}"
             )

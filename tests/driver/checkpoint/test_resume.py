@@ -4,6 +4,7 @@ import shutil
 import signal
 import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,14 @@ variants = pytest.mark.parametrize("variant", ["refined", "paper"])
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "run.jsonl"
+
+
+@contextmanager
+def other_points_allowed():
+    """Today's search need not propose a sample's points. Any other warning is still an error."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* holds points that this search would not propose")
+        yield
 
 
 def takes_all_as_outside_points(count):
@@ -206,9 +215,7 @@ def test_a_checkpoint_of_the_first_release_gives_all_its_evaluations(path):
         return np.nan if x[3] == 2 else sphere(x[:3]) + x[4] ** 2
 
     stored = read_lines(SAMPLE)[1:]
-    with warnings.catch_warnings():
-        # Today's search need not propose the sample's points. Any other warning is an error.
-        warnings.filterwarnings("ignore", ".* holds points that this search would not propose")
+    with other_points_allowed():
         result = dfds.minimize(simulation, bounds, max_evals=40, checkpoint=path, **problem)
         assert (result.nfev, result.search.evaluations, calls) == (40, 40, [])
         feasible = [r for r in stored if r["x"][0] <= 4 and r["x"][1] == -2 and r["x"][3] != 2]
@@ -218,12 +225,12 @@ def test_a_checkpoint_of_the_first_release_gives_all_its_evaluations(path):
     assert len(calls) == 10
 
 
-@pytest.mark.filterwarnings("ignore:.* holds points that this search would not propose")
 def test_a_checkpoint_with_every_optional_field_resumes_whole(path):
     shutil.copy(SAMPLE.with_stem("checkpoint-v1-all-fields"), path)
     bounds = [dfds.Integer(0, 3, name="cells"), dfds.Integer(0, 1, name="order")]
     options = {"args": (Path("data.csv"),), "noisy": True, "history": True, "checkpoint": path}
-    result = dfds.minimize(lambda x, data: 1 / 0, bounds, max_evals=6, **options)
+    with other_points_allowed():
+        result = dfds.minimize(lambda x, data: 1 / 0, bounds, max_evals=6, **options)
     assert (result.nfev, result.search.evaluations) == (6, 8)
     assert result.first_error.startswith("ValueError: no mesh for {3}")
     assert result.history["value"][result.history["earlier"]].tolist() == [2.1, 1.9]

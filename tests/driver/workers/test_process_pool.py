@@ -204,7 +204,7 @@ def test_an_exception_arrives_with_its_type_text_and_place(error):
 
 
 IN_A_NOTEBOOK = """
-import multiprocessing, dfds
+import contextlib, io, multiprocessing, dfds
 multiprocessing.set_start_method("{method}")
 offset = 2
 class Diverged(Exception):
@@ -213,7 +213,8 @@ def cell(x):
     print("called")
     return float(x[0] + offset)
 def fails(x): raise Diverged(1, 2)
-assert dfds.minimize(lambda x: cell(x), [(0, 1)], [0], workers=2, max_evals=3).fun == 2
+with contextlib.redirect_stderr(io.StringIO()):
+    assert dfds.minimize(lambda x: cell(x), [(0, 1)], [0], workers=2, max_evals=3).fun == 2
 try:
     dfds.minimize(fails, [(0, 1)], workers=2, max_evals=1)
 except Diverged as error:

@@ -14,7 +14,7 @@ _LONGEST_TEXT = 1000  # A simulator may put its whole log in the message.
 
 def describe(error: BaseException) -> str:
     """The type, the message and the place, in one line."""
-    text = " ".join(_headline(error).split())
+    text = " ".join(headline(error).split())
     if len(text) > _LONGEST_TEXT:
         text = f"{text[: _LONGEST_TEXT // 2]} ... {text[-_LONGEST_TEXT // 2 :]}"
     frames = list(traceback.walk_tb(error.__traceback__))
@@ -43,10 +43,11 @@ class Raised(NamedTuple):
 
     def __reduce__(self) -> tuple[Any, ...]:
         report = "".join(traceback.format_exception(self.error))
-        return _receive, (_pickle(self.error), _headline(self.error), report)
+        return _receive, (_pickle(self.error), headline(self.error), report)
 
 
-def _headline(error: BaseException) -> str:
+def headline(error: BaseException) -> str:
+    """The type and the message."""
     try:
         message = str(error)
     except Exception:
@@ -83,16 +84,16 @@ def _pickle(error: BaseException) -> bytes:
             for dumps in (pickle.dumps, cloudpickle.dumps):  # By name, it stays the same class.
                 with suppress(Exception):
                     data = dumps(form)
-                    if _headline(pickle.loads(data)) == _headline(error):
+                    if headline(pickle.loads(data)) == headline(error):
                         return data
     return b""
 
 
-def _receive(data: bytes, headline: str, report: str) -> Raised:
+def _receive(data: bytes, text: str, report: str) -> Raised:
     try:
         error = pickle.loads(data)
     except Exception:
-        error = RuntimeError(headline)
+        error = RuntimeError(text)
     cause = InTheWorker("\n" + textwrap.indent(report.rstrip(), "  "))
     BaseException.__setattr__(error, "__cause__", cause)
     return Raised(error)

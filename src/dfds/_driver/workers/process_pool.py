@@ -6,6 +6,7 @@ stopped, and the other evaluations must go on.
 
 from __future__ import annotations
 
+import faulthandler
 import math
 import multiprocessing
 import os
@@ -31,6 +32,7 @@ from dfds._driver.workers.task import Reply, Task
 from dfds._strategy import Array
 
 _CHECK_SECONDS = 0.5
+_STDERR = 2
 _task: Any  # Set in each worker, so that large arguments travel only once.
 
 
@@ -153,6 +155,7 @@ def _set_up(payload: Task | bytes) -> None:
     else:
         signal.signal(signal.SIGINT, lambda *_: None)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # A fork inherits the user's handler.
+    faulthandler.enable(_STDERR)  # loky's own try kills the worker if sys.stderr is no real file.
     # loky would replace a worker whose memory has grown, by one that the guard does not know.
     loky.process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
 

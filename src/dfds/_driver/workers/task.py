@@ -6,7 +6,7 @@ import logging
 import time
 from dataclasses import dataclass
 
-from dfds._driver.evaluation.errors import Raised, describe
+from dfds._driver.evaluation.errors import Raised, headline
 from dfds._driver.evaluation.objective import Evaluation, Objective
 from dfds._strategy import Array
 
@@ -33,10 +33,10 @@ class Task:
 
     def reply_for_lost_worker(self, error: Exception, x: Array) -> Reply:
         if self.objective.catches(error, x):
-            return Evaluation(float("nan"), error=describe(error.with_traceback(None)))
+            return Evaluation(float("nan"), error=headline(error))
         return Raised(error)
 
 
 def log_error(error: BaseException, outlook: str) -> None:
     """Show an error that cannot be raised yet. A warning could be filtered out, or raised."""
-    logging.getLogger("dfds").error("dfds.minimize met %s. %s", describe(error), outlook)
+    logging.getLogger("dfds").error("dfds.minimize met %s. %s", headline(error), outlook)
