@@ -6,8 +6,8 @@ from driving import run
 from scipy.spatial.distance import pdist
 
 import dfds
+from dfds._refined.constants import UNIFORM_RAY_PERIOD
 from dfds._refined.rays.casting import UniformRays
-from dfds._refined.search import UNIFORM_PERIOD
 from harness.problems import shifted
 
 LEVY = shifted("levy", 5, seed=0)
@@ -35,7 +35,7 @@ def test_uniform_rays_keep_their_share_after_convergence(monkeypatch):
     monkeypatch.setattr(UniformRays, "_cast", watched)
     later = run(search, LEVY.function, 3000)
     on_rays = sum(len(ray.positions) - 1 for ray in directions)
-    assert on_rays >= 0.8 * 3000 / UNIFORM_PERIOD
+    assert on_rays >= 0.8 * 3000 / UNIFORM_RAY_PERIOD
     assert len(np.unique(later, axis=0)) == 3000
 
 

@@ -1,5 +1,5 @@
 """The default variant: the paper's rays, joined with local refinement. All of it is ours."""
 
-from dfds._refined.search import PARTS, RefinedSearch
+from dfds._refined.search import RefinedSearch
 
-__all__ = ["PARTS", "RefinedSearch"]
+__all__ = ["RefinedSearch"]

@@ -6,11 +6,9 @@ import math
 
 import numpy as np
 
+from dfds._refined import constants as const
 from dfds._refined.state import SearchState
 from dfds._strategy import Array, Candidate, Phase, Sample
-
-_POINTS = 5
-_MOST_POINTS = 16
 
 
 class InitialDesign:
@@ -20,7 +18,7 @@ class InitialDesign:
         self.state = state
         cube, rng = state.cube, state.rng
         options = cube.levels[state.categorical].max(initial=0)
-        self.size = int(min(max(_POINTS, options), _MOST_POINTS))
+        self.size = int(min(max(const.DESIGN_POINTS, options), const.DESIGN_MOST_POINTS))
         strata = rng.permuted(np.tile(np.arange(self.size), (cube.dimension, 1)), axis=1).T
         # With more variables, a few points do best the further they keep from the faces, wherever
         # the optimum is (Meunier et al. 2020, arXiv:2004.11687).

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 from typing import Protocol
 
+from dfds._refined import constants as const
 from dfds._refined.descent.polish import Polish
 from dfds._refined.descent.restarts import Restarts
 from dfds._refined.populations.runs import CMARuns, DERuns, Runs
 from dfds._refined.rays.casting import DirectionCounter, GuidedRays
 from dfds._refined.state import SearchState
 from dfds._strategy import Candidate, Sample
-
-_CLOSING_RADIUS = 0.1  # A run this narrow is closing in on its valley, and needs no help yet.
-_WIDE = 0.04  # The samples of a narrower run would pull the trend towards their own valley.
-_MILESTONE = 0.01  # On a smooth objective, a descent may cut it short at each such shrinkage.
 
 
 class Part(Protocol):
@@ -38,7 +35,7 @@ class Parts:
     def share(self, sample: Sample, source: Part | None, moved: bool) -> None:
         """Let the polish use a result of another part, and follow the iterate if it has moved."""
         run = self.cma.run
-        narrow = source is self.cma and run is not None and run.radius < _WIDE
+        narrow = source is self.cma and run is not None and run.radius < const.TREND_WIDE_RADIUS
         if not (narrow or source is self.polish or source is self.restarts):
             self.restarts.note_wide(sample)
         descent = self.polish.descent
@@ -64,13 +61,13 @@ class Parts:
             self.polish.descent = None
         if iterate is None or not self.polish.due:
             return
-        if run and self.cma.led and run.radius < _CLOSING_RADIUS and run.surrounds(iterate):
+        if run and self.cma.led and run.radius < const.CLOSING_RADIUS and run.surrounds(iterate):
             smooth = self.state.smoothness > 0.3
-            if run.done or (smooth and run.radius < _MILESTONE * run.polished_at):
+            if run.done or (smooth and run.radius < const.POLISH_MILESTONE * run.polished_at):
                 run.polished_at = run.radius
                 self.polish.start(max(run.radius, 1e-9))
         elif self.de.run and self.de.leading:
-            if self.de.run.done or self.de.run.radius > 2 * _CLOSING_RADIUS:
+            if self.de.run.done or self.de.run.radius > 2 * const.CLOSING_RADIUS:
                 self.polish.start()
         elif self.finder is self.rays and self.polish.runs:
             if self.rays.sweeps > self.found_in_sweep or not sweeping:

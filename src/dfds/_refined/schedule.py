@@ -76,12 +76,6 @@ class Schedule:
         restarts = 0.05 + need * state.smoothness**2 * (1 - 0.8 * state.ruggedness) ** 2
         restarts += 5.0 * state.constrained + 1.0 * mixed + 5.0 * parts.restarts.on_lead
 
-        if state.disabled:  # Only in an ablation.
-            restarts += 0.3 * ("rays" in state.disabled)  # Restarts take the rays' usual share.
-            rays *= "rays" not in state.disabled
-            cma *= "CMA-ES" not in state.disabled
-            de *= "differential evolution" not in state.disabled
-            restarts *= "restarts" not in state.disabled
         return [polish, rays, cma, de, restarts]
 
     def _polish_weight(self, coarse: bool, rugged: float, mixed: bool) -> float:

@@ -8,26 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dfds._refined import constants as const
 from dfds._refined.initial_design import InitialDesign
 from dfds._refined.parts import Part, Parts
 from dfds._refined.rays.casting import DirectionCounter, UniformRays
 from dfds._refined.schedule import Schedule
 from dfds._refined.state import SearchState
 from dfds._strategy import Array, Candidate, Cube, Phase, Sample
-
-# What an ablation can switch off.
-PARTS = (
-    "rays",
-    "diagonal rays",
-    "trust region",
-    "quasi-Newton",
-    "CMA-ES",
-    "differential evolution",
-    "restarts",
-    "trend",
-)
-
-UNIFORM_PERIOD = 50  # One proposal in this many lies on a uniformly random ray, for ever.
 
 
 class Assignment(NamedTuple):
@@ -67,14 +54,6 @@ class RefinedSearch:
     def failed_directions(self) -> int:
         return self.counter.failed_directions
 
-    @property
-    def disabled(self) -> frozenset[str]:
-        return self.state.disabled
-
-    @disabled.setter
-    def disabled(self, parts: frozenset[str]) -> None:
-        self.state.disabled = parts
-
     def propose(self) -> Candidate:
         self.asked += 1
         # Objectives span the whole range of floats, so parts check results and not each operation.
@@ -109,7 +88,7 @@ class RefinedSearch:
 
     def _choose(self) -> tuple[Part, Candidate]:
         if self.design.finished:
-            if self.asked % UNIFORM_PERIOD == 0 and "rays" not in self.disabled:
+            if self.asked % const.UNIFORM_RAY_PERIOD == 0:
                 return self.uniform, self.uniform.propose()
             if (turn := self.schedule.next_turn()) is not None:
                 return turn

@@ -8,10 +8,8 @@ from collections import deque
 
 import numpy as np
 
+from dfds._refined import constants as const
 from dfds._strategy import Array, Cube, Sample
-
-_RECENT_SAMPLES = 100
-_KEPT = 30
 
 
 class SearchState:
@@ -23,10 +21,9 @@ class SearchState:
         self.ordered = np.flatnonzero(~cube.categorical)
         self.categorical = np.flatnonzero(cube.categorical)
         self.continuous = np.flatnonzero(cube.levels == 0)
-        self.disabled: frozenset[str] = frozenset()
 
         self.iterate: Sample | None = None  # The best point so far.
-        self.recent: deque[Sample] = deque(maxlen=_RECENT_SAMPLES)
+        self.recent: deque[Sample] = deque(maxlen=const.RECENT_SAMPLES)
         self.minima: list[Sample] = []  # Where descents ended, best first.
         self.alternatives: list[Sample] = []  # Iterates with another option of one category.
         self.bottom: Sample | None = None  # The last iterate known to be an exact local minimum.
@@ -98,7 +95,7 @@ class SearchState:
 
 def _keep_best(samples: list[Sample], sample: Sample) -> None:
     insort(samples, sample, key=lambda kept: kept.rank)
-    del samples[_KEPT:]
+    del samples[const.MINIMA_KEPT :]
 
 
 def height(sample: Sample, reference: Sample) -> float:

@@ -9,20 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dsyevd
 
+from dfds._refined import constants as const
 from dfds._refined.descent.merit import worst_constraint
 from dfds._refined.descent.quasi_newton.solver import QuasiNewton
 from dfds._refined.descent.trust_region.solver import TrustRegion
 from dfds._refined.state import SearchState, gap
 from dfds._strategy import Candidate, Phase, Sample
-
-_LARGEST_MODEL = 40  # Above this many variables, fitting a quadratic costs too much time.
-# Quasi-Newton steps are the better solver in a long valley, by the ratio of the trust region's
-# axes. With many variables they are better from the start if a few directions are stiff.
-_ELONGATED = 8.0
-_STIFF = 14.0
-# BFGS corrects a curvature that is too low in one step, and one that is too high only slowly.
-_SOFTNESS = 1e-4
-_HOPE = 4.0  # A descent goes on if this many times its recent gain would reach the iterate.
 
 
 class SolverTicket(NamedTuple):
@@ -52,7 +44,7 @@ class Descent:
         if not count or start.violation == math.inf:
             return
         start = self._as_modelled(start)
-        if count <= _LARGEST_MODEL and "trust region" not in state.disabled:
+        if count <= const.TRUST_MOST_VARIABLES:
             self.solver = self.model = TrustRegion(state, start, radius, self.seeks_feasibility)
         elif self._can_differentiate():
             self.solver = QuasiNewton(state, start, radius, unit=abs(start.value) or 1.0)
@@ -67,7 +59,7 @@ class Descent:
 
     @property
     def in_long_valley(self) -> bool:
-        return self.model is not None and self.model.region.elongation >= _ELONGATED
+        return self.model is not None and self.model.region.elongation >= const.LONG_VALLEY
 
     @property
     def recent_gain(self) -> float:
@@ -82,7 +74,7 @@ class Descent:
         if now.violation > 0:
             stuck = now.violation > 0.9 * self.trail[0].violation
             return stuck and self.evaluations > 2 * self.model_budget
-        return _HOPE * self.recent_gain < gap(now, iterate)
+        return const.DESCENT_HOPE * self.recent_gain < gap(now, iterate)
 
     def propose(self) -> Candidate | None:
         while (solver := self.solver) is not None:
@@ -123,7 +115,7 @@ class Descent:
         return worst_constraint(sample) if self.seeks_feasibility else sample
 
     def _can_differentiate(self) -> bool:
-        return len(self.state.continuous) > 0 and "quasi-Newton" not in self.state.disabled
+        return len(self.state.continuous) > 0
 
     def _review_model(self) -> None:
         """The model goes on past its budget while it gains and the valley is round."""
@@ -159,7 +151,7 @@ class Descent:
         return self.state.ruggedness < 0.3
 
     def _is_stiff(self, model: TrustRegion) -> bool:
-        return self._shape_will_last and model.region.stiffness >= _STIFF
+        return self._shape_will_last and model.region.stiffness >= const.STIFF_VALLEY
 
     def _quasi_newton_after(self, model: TrustRegion) -> QuasiNewton:
         hessian = model.positive_hessian(self.state.continuous)
@@ -167,6 +159,8 @@ class Descent:
         if stiff and self.evaluations < self.model_budget:
             # So young a model knows only the stiffest directions, and would blur the others.
             hessian = np.eye(len(hessian)) * np.median(dsyevd(hessian, compute_v=0)[0])
-        softness = _SOFTNESS if stiff or (self._shape_will_last and self.in_long_valley) else 0.5
+        softness = (
+            const.BFGS_SOFTNESS if stiff or (self._shape_will_last and self.in_long_valley) else 0.5
+        )
         radius = model.region.radius
         return QuasiNewton(self.state, model.center, radius, model.unit, hessian, softness)

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 
+from dfds._refined import constants as const
 from dfds._refined.descent.descent import Descent
 from dfds._refined.state import SearchState
 from dfds._strategy import Candidate, Sample
-
-_FIRST_RADIUS = 0.25  # Wide, so that the first model sees the trend and not the ripples.
-_LATER_RADIUS = 0.02
 
 
 class Polish:
@@ -28,7 +26,7 @@ class Polish:
         assert iterate is not None
         if radius is None:
             first = not self.runs or state.is_new_combination(iterate)
-            radius = _FIRST_RADIUS if first else _LATER_RADIUS
+            radius = const.FIRST_RADIUS if first else const.LATER_RADIUS
         self.runs += 1
         self.descent = Descent(state, iterate, radius)
 

@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import nnls
 
+from dfds._refined import constants as const
 from dfds._strategy import Array
-
-_STIFFNESS = 1e-3  # How far a constraint gives way, when they cannot all hold.
 
 
 def project(point: Array, rows: Array, upper: Array, soft: int) -> tuple[Array, Array]:
@@ -21,7 +20,9 @@ def project(point: Array, rows: Array, upper: Array, soft: int) -> tuple[Array, 
     slack = upper / norms - rows @ point
     solution = _least_distance(rows, slack)
     if solution is None:
-        solution = _least_distance(np.hstack([rows, -_STIFFNESS * np.eye(len(rows), soft)]), slack)
+        solution = _least_distance(
+            np.hstack([rows, -const.CONSTRAINT_GIVE * np.eye(len(rows), soft)]), slack
+        )
     if solution is None:
         return np.zeros_like(point), np.zeros(len(rows))
     move, multipliers = solution

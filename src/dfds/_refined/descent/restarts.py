@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import math
 
+from dfds._refined import constants as const
 from dfds._refined.descent.descent import Descent
 from dfds._refined.descent.trend import Trend
 from dfds._refined.state import SearchState
 from dfds._strategy import Array, Candidate, Phase, Sample
-
-_RADIUS = 0.1
-_LEAD_RADIUS = 0.03
-_SAME_VALLEY = 0.02
 
 
 class Restarts:
@@ -37,7 +34,7 @@ class Restarts:
             if not state.alternatives or state.rng.random() < 0.2:
                 return Candidate(state.random_point(), Phase.START)
             # Another option of a category may win once the other variables are tuned to it.
-            self.descent = Descent(state, state.take_alternative(), 2 * _RADIUS)
+            self.descent = Descent(state, state.take_alternative(), 2 * const.RESTART_RADIUS)
         return self.descent.propose()
 
     def update(self, candidate: Candidate, sample: Sample | None) -> None:
@@ -45,14 +42,14 @@ class Restarts:
             candidate.ticket.descent.update(candidate, sample)
         elif sample is not None and sample.value < math.inf:
             if candidate.phase is Phase.REFINEMENT:
-                self.descent, self.on_lead = Descent(self.state, sample, _LEAD_RADIUS), True
+                self.descent, self.on_lead = Descent(self.state, sample, const.TREND_RADIUS), True
             elif self.descent is None:
-                self.descent = Descent(self.state, sample, _RADIUS)
+                self.descent = Descent(self.state, sample, const.RESTART_RADIUS)
 
     def note_wide(self, sample: Sample) -> None:
         """Take a point that was not aimed at the bottom of a valley."""
         self.trend.add(sample)
-        if not self.on_lead and "trend" not in self.state.disabled:
+        if not self.on_lead:
             self.lead = self.trend.new_bottom()
             self.on_lead = self.lead is not None
 
@@ -61,4 +58,4 @@ class Restarts:
             return True
         if descent.evaluations % 4:  # The checks below cost about as much as a proposal.
             return False
-        return self.state.knows_valley(descent.best, _SAME_VALLEY) or descent.is_hopeless()
+        return self.state.knows_valley(descent.best, const.SAME_VALLEY) or descent.is_hopeless()

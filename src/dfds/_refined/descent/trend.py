@@ -8,15 +8,9 @@ from collections import deque
 import numpy as np
 from scipy.linalg.lapack import dposv
 
+from dfds._refined import constants as const
 from dfds._refined.state import SearchState
 from dfds._strategy import Array, Sample
-
-_LARGEST_FULL = 12  # Above this many variables, the bowl's axes are taken to be the cube's.
-_LARGEST = 100  # Above this many, there is no fit.
-_GROWTH = 1.3  # The factor on the number of points from one fit to the next.
-_UNEXPLAINED = 0.6  # The largest share of the values' variance that a bowl may leave over.
-_FIRST = 14  # Points for each variable before the first fit.
-_RIDGE = 0.3  # Rays along the axes say nothing about the mixed terms, which so lean to zero.
 
 
 class Trend:
@@ -25,10 +19,10 @@ class Trend:
     def __init__(self, state: SearchState) -> None:
         count = len(state.ordered)
         self.state = state
-        usable = count <= _LARGEST and not len(state.categorical)
+        usable = count <= const.TREND_MOST_VARIABLES and not len(state.categorical)
         self.samples: deque[Sample] = deque(maxlen=usable * (500 + 50 * min(count, 30)))
         self.seen = 0
-        self.next_fit = _FIRST * count
+        self.next_fit = const.TREND_FIRST_POINTS * count
         self.tried: Array | None = None
 
     def add(self, sample: Sample) -> None:
@@ -38,9 +32,9 @@ class Trend:
 
     def new_bottom(self) -> Array | None:
         """The bowl's lowest point, if enough points have come in and it has moved since."""
-        if self.seen < self.next_fit or self.state.ruggedness < 0.2:
+        if not self.samples or self.seen < self.next_fit or self.state.ruggedness < 0.2:
             return None
-        self.next_fit = min(int(_GROWTH * self.seen), self.seen + 5 * len(self.samples))
+        self.next_fit = min(int(const.TREND_GROWTH * self.seen), self.seen + 5 * len(self.samples))
         points = np.array([sample.u for sample in self.samples])
         bottom = _bottom(points, np.array([sample.value for sample in self.samples]))
         region = self.state.cube.region
@@ -57,15 +51,17 @@ def _bottom(points: Array, values: Array) -> Array | None:
     center, values = points.mean(axis=0), values - values.min()
     points, values = points - center, values / values.max()
     n = points.shape[1]
-    rows, columns = np.triu_indices(n, 1) if n <= _LARGEST_FULL else np.zeros((2, 0), dtype=int)
+    rows, columns = (
+        np.triu_indices(n, 1) if n <= const.TREND_MOST_MIXED else np.zeros((2, 0), dtype=int)
+    )
     features = np.column_stack(
         [np.ones(len(points)), points, points**2, points[:, rows] * points[:, columns]]
     )
     normal = features.T @ features
     ridge = np.full(len(normal), 1e-9)
-    ridge[1 + 2 * n :] = _RIDGE
+    ridge[1 + 2 * n :] = const.TREND_RIDGE
     _, terms, failed = dposv(normal + np.diag(ridge), features.T @ values)
-    if failed or not np.var(values - features @ terms) < _UNEXPLAINED * np.var(values):
+    if failed or not np.var(values - features @ terms) < const.TREND_UNEXPLAINED * np.var(values):
         return None
     hessian = np.diag(terms[1 + n : 1 + 2 * n])
     hessian[rows, columns] = terms[1 + 2 * n :]

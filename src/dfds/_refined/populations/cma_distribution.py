@@ -12,17 +12,15 @@ import math
 import numpy as np
 from scipy.linalg.lapack import dsyevd
 
+from dfds._refined import constants as const
 from dfds._strategy import Array
-
-_LARGEST_MATRIX = 100  # Above this many variables, only their scales are learned.
-_WIDEST = 0.4  # Beyond this, samples fold back at the faces and selection loses its grip.
 
 
 class Distribution:
     def __init__(self, mean: Array, sigma: float, size: int) -> None:
         n = len(mean)
         self.mean, self.sigma, self.size = mean, sigma, size
-        self.diagonal = n > _LARGEST_MATRIX
+        self.diagonal = n > const.CMA_MOST_MATRIX
         self.covariance = np.ones(n) if self.diagonal else np.eye(n)
         self.axes, self.scales = np.eye(0 if self.diagonal else n), np.ones(n)
         self.radius = sigma  # The largest standard deviation.
@@ -89,7 +87,7 @@ class Distribution:
             self.covariance += (steps.T * (self.rank_mu * weights)) @ steps
             variances, self.axes, _ = dsyevd(self.covariance)
         self.scales = np.sqrt(np.maximum(variances, 1e-18 * variances.max()))
-        self.sigma = float(min(self.sigma, _WIDEST / self.scales.max()))
+        self.sigma = float(min(self.sigma, const.CMA_WIDEST / self.scales.max()))
         self.radius = float(self.sigma * self.scales.max())
 
 

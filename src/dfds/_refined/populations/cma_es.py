@@ -7,16 +7,11 @@ from collections import deque
 
 import numpy as np
 
+from dfds._refined import constants as const
 from dfds._refined.descent.limits import place
 from dfds._refined.populations.cma_distribution import Distribution
 from dfds._refined.state import SearchState, gap, height
 from dfds._strategy import Array, Sample
-
-_EDGE = 0.05  # The width of the zone in which a line is bent to touch a face and turn back.
-_FEWEST_GENERATIONS = 6  # From which a run is judged.
-_SETTLED = 0.03  # A run this narrow has chosen its valley,
-_HOPE = 3.0  # and goes on only if this many times its spread would reach the iterate.
-_AT_BOTTOM = 2e-3
 
 
 class CMAES:
@@ -118,13 +113,13 @@ class CMAES:
         too_long = self.normal.generation > 100 + 150 * len(self.normal.mean) ** 1.5
         if too_long or not self.radius > 1e-13:
             return True
-        if len(self.leaders) < _FEWEST_GENERATIONS:
+        if len(self.leaders) < const.CMA_FEWEST_GENERATIONS:
             return False
-        narrow = self.radius < _AT_BOTTOM
+        narrow = self.radius < const.CMA_AT_BOTTOM
         if narrow and bottom and bottom.rank <= leader.rank and self.surrounds(bottom):
             return True  # A descent has finished this valley already.
         levels = [height(sample, leader) for sample in (*self.leaders, median)]
-        recent = levels[-max(_FEWEST_GENERATIONS, len(levels) // 2) :]
+        recent = levels[-max(const.CMA_FEWEST_GENERATIONS, len(levels) // 2) :]
         if max(recent) == math.inf:
             return min(levels) == math.inf
         spread = max(recent) - min(recent)
@@ -132,7 +127,7 @@ class CMAES:
         if behind == math.inf:  # It has yet to find a feasible point.
             return spread < 1e-3 * leader.violation
         flat = spread <= 1e-14 * abs(min(recent))
-        outdone = self.radius < _SETTLED and _HOPE * spread < behind
+        outdone = self.radius < const.CMA_SETTLED and const.CMA_HOPE * spread < behind
         may_follow = self.polished_at < 1 or self.state.ruggedness < 0.1
         if outdone and may_follow and not self.followed and bottom is not iterate:
             # A descent got ahead and stalled. The shape learned here may take it on.
@@ -144,12 +139,15 @@ class CMAES:
 
 def _fold(x: Array) -> Array:
     """Map the whole line smoothly onto [0, 1], so that no sample needs repair."""
-    width = 1 + 2 * _EDGE
-    x = width - np.abs((x + _EDGE) % (2 * width) - width)
-    low, high = x * x / (4 * _EDGE), 1 - (width - x) ** 2 / (4 * _EDGE)
-    return np.where(x < 2 * _EDGE, low, np.where(x > 1, high, x - _EDGE))
+    width = 1 + 2 * const.CMA_EDGE
+    x = width - np.abs((x + const.CMA_EDGE) % (2 * width) - width)
+    low, high = x * x / (4 * const.CMA_EDGE), 1 - (width - x) ** 2 / (4 * const.CMA_EDGE)
+    return np.where(x < 2 * const.CMA_EDGE, low, np.where(x > 1, high, x - const.CMA_EDGE))
 
 
 def _unfold(u: Array) -> Array:
-    low, high = np.sqrt(4 * _EDGE * u) - _EDGE, 1 + _EDGE - np.sqrt(4 * _EDGE * (1 - u))
-    return np.where(u < _EDGE, low, np.where(u > 1 - _EDGE, high, u))
+    low, high = (
+        np.sqrt(4 * const.CMA_EDGE * u) - const.CMA_EDGE,
+        1 + const.CMA_EDGE - np.sqrt(4 * const.CMA_EDGE * (1 - u)),
+    )
+    return np.where(u < const.CMA_EDGE, low, np.where(u > 1 - const.CMA_EDGE, high, u))

@@ -10,15 +10,10 @@ from bisect import insort
 
 import numpy as np
 
+from dfds._refined import constants as const
 from dfds._refined.descent.limits import place
 from dfds._refined.state import SearchState, gap
 from dfds._strategy import Array, Sample
-
-_STRIDE = 0.7  # The mean multiple of a difference.
-_MIXING = 0.3  # The share of variables that change in half of the children; all do in the rest.
-_GREED = 3  # A base's place in the ranking is a uniform draw to this power.
-_HOPE = 3.0  # A narrow run goes on if this many times its spread would reach the iterate.
-_SETTLED = 0.01  # The radius at which a descent does the rest more cheaply.
 
 
 class DifferentialEvolution:
@@ -45,16 +40,19 @@ class DifferentialEvolution:
             return state.random_point()
         count, dimension = len(members), state.cube.dimension
         draws = state.rng.random(7).tolist()
-        base, mate = members[int(draws[0] ** _GREED * count)].u, members[int(draws[1] * count)].u
+        base, mate = (
+            members[int(draws[0] ** const.DE_GREED * count)].u,
+            members[int(draws[1] * count)].u,
+        )
         first = int(draws[2] * count)
         better, worse = sorted((first, (first + 1 + int(draws[3] * (count - 1))) % count))
-        child = base + _STRIDE * (0.5 + draws[4]) * (members[better].u - members[worse].u)
+        child = base + const.DE_STRIDE * (0.5 + draws[4]) * (members[better].u - members[worse].u)
         child = np.where(child < 0, base / 2, np.where(child > 1, (base + 1) / 2, child))
         if len(unordered := state.categorical):
             fresh = state.rng.random(len(unordered)) < 0.5 / (len(unordered) + 1)
             child[unordered] = np.where(fresh, state.rng.random(len(unordered)), base[unordered])
         if draws[5] < 0.5:
-            changed = state.rng.random(dimension) < _MIXING
+            changed = state.rng.random(dimension) < const.DE_MIXING
             changed[int(draws[6] * dimension)] = True
             child = np.where(changed, child, mate)
         if state.cube.region is None:
@@ -78,7 +76,7 @@ class DifferentialEvolution:
         iterate, leader = self.state.iterate, self.members[0]
         assert iterate is not None
         self.radius = float(np.std([member.u for member in self.members], axis=0).mean())
-        if self.radius < _SETTLED or self.results - self.last_gain > 20 * self.size:
+        if self.radius < const.DE_SETTLED or self.results - self.last_gain > 20 * self.size:
             return True
         spread, behind = gap(self.members[-1], leader), gap(leader, iterate)
-        return _HOPE * spread < behind < math.inf and self.radius < 0.05
+        return const.DE_HOPE * spread < behind < math.inf and self.radius < 0.05

@@ -4,15 +4,11 @@ from __future__ import annotations
 
 import math
 
+from dfds._refined import constants as const
 from dfds._refined.populations.cma_es import CMAES
 from dfds._refined.populations.differential_evolution import DifferentialEvolution
 from dfds._refined.state import SearchState
 from dfds._strategy import Candidate, Phase, Sample
-
-_SIGMA = 0.2
-# Descents take the easy valleys, so CMA-ES starts with larger generations than its default.
-_FIRST_SIZE = 2.6
-_DOUBLINGS = 6
 
 
 class Runs:
@@ -49,7 +45,9 @@ class CMARuns(Runs):
         if not (run and other and run.best and other.best):
             return False
         return (
-            run.normal.generation >= 4 and run.radius > _SIGMA and other.best.rank < run.best.rank
+            run.normal.generation >= 4
+            and run.radius > const.CMA_SIGMA
+            and other.best.rank < run.best.rank
         )
 
     def propose(self) -> Candidate | None:
@@ -58,10 +56,10 @@ class CMARuns(Runs):
             if not len(state.ordered) or state.iterate is None:
                 return None
             usual = 4 + 3 * math.log(len(state.ordered))
-            size = int(usual * _FIRST_SIZE * 2 ** (self.runs % _DOUBLINGS))
+            size = int(usual * const.CMA_FIRST_SIZE * 2 ** (self.runs % const.CMA_DOUBLINGS))
             self._count_run()
             start = state.random_point() if self.failures % 2 else state.iterate.u
-            self.run = CMAES(state, start, _SIGMA, size)
+            self.run = CMAES(state, start, const.CMA_SIGMA, size)
         offer = self.run.propose()
         return offer and Candidate(offer[0], Phase.REFINEMENT, (self.run, offer[1]))
 

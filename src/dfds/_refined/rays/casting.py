@@ -5,15 +5,11 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from dfds._refined import constants as const
 from dfds._refined.rays import directions
 from dfds._refined.rays.profile import RayProfile
 from dfds._refined.state import SearchState, gap
 from dfds._strategy import Array, Candidate, Phase, Sample
-
-# Even steps on a ray, and further points for a closer look, which grow with each sweep.
-_AXIS_STEPS, _AXIS_ZOOMS, _MOST_ZOOMS = 8, 10, 60
-_OTHER_STEPS, _OTHER_ZOOMS = 6, 2
-_DIAGONALS = 7  # For each variable, after a sweep of the axes that found nothing.
 
 
 class DirectionCounter:
@@ -101,8 +97,10 @@ class Rays:
         return directions.even_steps(self.state, origin, direction, steps, self.counter.step)
 
     def _short_ray(self, origin: Sample, direction: Array) -> RayProfile:
-        walk = self._walk(origin, direction, _OTHER_STEPS)
-        return RayProfile(self.state, origin, direction, walk, _OTHER_ZOOMS, looks=_OTHER_ZOOMS)
+        walk = self._walk(origin, direction, const.RAY_STEPS)
+        return RayProfile(
+            self.state, origin, direction, walk, const.RAY_ZOOMS, looks=const.RAY_ZOOMS
+        )
 
 
 class UniformRays(Rays):
@@ -137,10 +135,10 @@ class GuidedRays(Rays):
         if state.cube.categorical[axis]:
             options = directions.other_options(state, origin, axis)
             return RayProfile(state, origin, direction, options, zooms=0, looks=0)
-        zooms = min(_AXIS_ZOOMS * self.sweeps, _MOST_ZOOMS)
+        zooms = min(const.AXIS_ZOOMS * self.sweeps, const.AXIS_MOST_ZOOMS)
         looks = 2 * min(self.sweeps, 4) + 4 * (state.ruggedness > 0.2)
         # A step right beside the origin would show nothing new.
-        walk = [t for t in self._walk(origin, direction, _AXIS_STEPS) if abs(t) > 0.015]
+        walk = [t for t in self._walk(origin, direction, const.AXIS_STEPS) if abs(t) > 0.015]
         return RayProfile(state, origin, direction, walk, zooms, looks)
 
     def _next_axis(self) -> int:
@@ -151,8 +149,8 @@ class GuidedRays(Rays):
             self.axes = [*shuffle(state.ordered).tolist(), *shuffle(state.categorical).tolist()]
             self.sweeps += 1
         if len(self.axes) == 1 and self.since_jump >= self._axis_patience():
-            count = len(state.ordered) * ("diagonal rays" not in state.disabled)
-            self.diagonals_due = count * min(count - 1, _DIAGONALS)
+            count = len(state.ordered)
+            self.diagonals_due = count * min(count - 1, const.DIAGONALS)
         return self.axes.pop()
 
     def _axis_patience(self) -> float:

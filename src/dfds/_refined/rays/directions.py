@@ -6,12 +6,10 @@ import math
 
 import numpy as np
 
+from dfds._refined import constants as const
 from dfds._refined.rays.profile import chord
 from dfds._refined.state import SearchState
 from dfds._strategy import Array, Sample
-
-_MOST_STEPS = 1000  # On one ray, however short a step the user asks for.
-_MOST_OPTIONS = 32  # Of one categorical variable, on one ray.
 
 
 def along_axis(state: SearchState, axis: int) -> Array:
@@ -48,7 +46,9 @@ def even_steps(
 ) -> list[float]:
     """Positions across the whole chord, from a random offset so that no two rays repeat."""
     low, high = chord(origin.u, direction)
-    spacing = (high - low) / count if step is None else max(step, (high - low) / _MOST_STEPS)
+    spacing = (
+        (high - low) / count if step is None else max(step, (high - low) / const.RAY_MOST_STEPS)
+    )
     if not spacing > 0:
         return []
     first = low + state.rng.random() * min(spacing, high - low)
@@ -58,6 +58,6 @@ def even_steps(
 def other_options(state: SearchState, origin: Sample, axis: int) -> list[float]:
     """The positions of a variable's other values, for one whose values have no order."""
     count = int(state.cube.levels[axis])
-    options = state.rng.choice(count, min(count, _MOST_OPTIONS), replace=False)
+    options = state.rng.choice(count, min(count, const.RAY_MOST_OPTIONS), replace=False)
     positions = (options + 0.5) / count - origin.u[axis]
     return [float(t) for t in positions if abs(t) > 0.25 / count]

@@ -8,13 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from dfds._refined import constants as const
 from dfds._refined.state import SearchState, height
 from dfds._strategy import Array, Sample
-
-_FINEST = 1e-3  # The narrowest gap worth splitting, as a share of the chord.
-_OPTIMISM = 2.0  # A parabola through wide steps understates a narrow valley's depth.
-_LONGEST_PROFILE = 200
-_AT_ONCE = 2  # Closer looks that idle workers may take together on one ray.
 
 
 def chord(u: Array, direction: Array) -> tuple[float, float]:
@@ -51,7 +47,7 @@ class RayProfile:
         self.heights = [height(origin, origin)]
         self.samples = [origin]
         self.best = origin
-        self.finest = _FINEST * (self.high - self.low)
+        self.finest = const.RAY_FINEST_GAP * (self.high - self.low)
 
     @property
     def finished(self) -> bool:
@@ -75,7 +71,7 @@ class RayProfile:
     def _may_zoom(self) -> bool:
         """Once the walk is in, a few looks may be out together, each in a place of its own."""
         walked = not self.waiting or len(self.positions) > self.steps
-        return self.zooms > 0 and walked and len(self.waiting) < _AT_ONCE
+        return self.zooms > 0 and walked and len(self.waiting) < const.RAY_ZOOMS_AT_ONCE
 
     def _is_taken(self, low: float, high: float) -> bool:
         return any(low <= t <= high for t in self.waiting)
@@ -127,13 +123,13 @@ class RayProfile:
         for i in dips:
             if 0 < i < len(ts) - 1 and ts[i] != 0 and not self._is_taken(ts[i - 1], ts[i + 1]):
                 t, level = _vertex(ts[i - 1 : i + 2], hs[i - 1 : i + 2])
-                promise = hs[i] - _OPTIMISM * (hs[i] - level)
+                promise = hs[i] - const.RAY_OPTIMISM * (hs[i] - level)
                 if promise < min(lowest, -0.01 * min(hs[i - 1], hs[i + 1])) and (
                     abs(t - ts[i]) > self.finest / 10
                 ):
                     lowest, bottom = promise, t
         if bottom is not None:
-            if self.best is not self.origin and len(ts) < _LONGEST_PROFILE:
+            if self.best is not self.origin and len(ts) < const.RAY_MOST_POINTS:
                 self.zooms = max(self.zooms, 1)  # A ray that gains is followed to the bottom.
             return bottom
         self.splits += 1

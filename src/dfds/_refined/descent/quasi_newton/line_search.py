@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import math
 
+from dfds._refined import constants as const
 from dfds._strategy import Sample
-
-_MOST_ROUNDS = 8
-_LADDER = (1.0, 0.3, 3.0, 0.1, 0.03, 0.01, 3e-3, 1e-3)  # One rung for each idle worker.
 
 
 class LineSearch:
@@ -26,10 +24,10 @@ class LineSearch:
         self.finished = False
 
     def next_length(self) -> float | None:
-        if self.results or self.sent == len(_LADDER):
+        if self.results or self.sent == len(const.LINE_SEARCH_LADDER):
             return None
         self.sent += 1
-        return self.length * _LADDER[self.sent - 1]
+        return self.length * const.LINE_SEARCH_LADDER[self.sent - 1]
 
     def record(self, length: float, merit: float, sample: Sample | None) -> None:
         self.results.append((merit, length))
@@ -50,7 +48,7 @@ class LineSearch:
             longest = max(length for _, length in self.results)
             self.finished = not (self.may_extend and self.best_length == longest and ideal > 1.4)
             self.length = self.best_length * min(ideal, 4.0)
-        self.finished |= self.rounds == _MOST_ROUNDS or self.length < 1e-10
+        self.finished |= self.rounds == const.LINE_SEARCH_ROUNDS or self.length < 1e-10
         self.results, self.sent = [], 0
 
     def _ideal(self, merit: float, length: float) -> float:

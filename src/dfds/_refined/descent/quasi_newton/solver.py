@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from dfds._refined import constants as const
 from dfds._refined.descent.limits import limited_step, place, region_limits
 from dfds._refined.descent.merit import Merit
 from dfds._refined.descent.quasi_newton.curvature import bfgs_update, conjugate_axes
@@ -18,7 +19,6 @@ from dfds._refined.state import SearchState
 from dfds._strategy import Array, Sample
 
 _EPSILON = float(np.finfo(float).eps)
-_SIDESTEPS = 2  # Moves to a worse point that one descent may make.
 
 
 class QuasiNewton:
@@ -186,7 +186,7 @@ class QuasiNewton:
             self.gains += 1
         elif -line.slope < 1e-11 * abs(line.start) + 1e-16 * self.depth:
             self.done = self.converged = True
-        elif line.near_miss is not None and self.sidesteps < _SIDESTEPS:
+        elif line.near_miss is not None and self.sidesteps < const.SIDESTEPS:
             # On a crease the gradient misleads. A step off it teaches BFGS where the crease runs.
             self.center, self.length = line.near_miss, 1e-3 * self.length
             self.sidesteps += 1

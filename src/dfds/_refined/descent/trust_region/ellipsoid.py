@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dsyevd
 
+from dfds._refined import constants as const
 from dfds._strategy import Array
-
-_LARGEST_RATIO = math.log(100)  # Of one curvature to their mean, as far as one stretch believes.
 
 
 class Ellipsoid:
@@ -48,7 +45,10 @@ class Ellipsoid:
         """Lengthen it a little along flat axes, at the same volume, so that it fits the valley."""
         sizes, count = np.abs(curvatures), len(curvatures)
         logs = np.log(sizes + (1e-12 * sizes.max() + 1e-100))
-        logs = np.minimum(np.maximum(logs - logs.sum() / count, -_LARGEST_RATIO), _LARGEST_RATIO)
+        logs = np.minimum(
+            np.maximum(logs - logs.sum() / count, -const.LOG_CURVATURE_RATIO),
+            const.LOG_CURVATURE_RATIO,
+        )
         factors = np.exp((logs.sum() / count - logs) * rate)
         change = (axes * factors) @ axes.T
         self.shape = self.shape @ change

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from dfds._refined import constants as const
 from dfds._refined.descent.limits import Indices
 from dfds._refined.descent.merit import Merit
 from dfds._strategy import Array, Sample
-
-_MOST_POINTS = 120  # In one fit, whose time grows with the cube of their number.
-_CLIFF = 1e3  # A rise this many times steeper than is typical would swamp all the others.
 
 
 class Neighbors:
@@ -20,7 +18,7 @@ class Neighbors:
         self.free = free
         self.merit = merit
         coefficients = (count + 1) * (count + 2) // 2
-        self.fit_size = max(min(coefficients + 10, _MOST_POINTS), 2 * count + 2)
+        self.fit_size = max(min(coefficients + 10, const.QUADRATIC_MOST_POINTS), 2 * count + 2)
         self.points = np.zeros((3 * self.fit_size, count))
         self.levels = np.zeros((3 * self.fit_size, 1 + merit.count))
         self.stored = 0
@@ -51,8 +49,8 @@ def tame(rises: Array, squares: Array) -> float:
     steepness = np.sort(np.abs(rises) / reach)
     first, last = steepness.searchsorted([5e-324, np.inf])
     typical = float(steepness[(first + last - 1) // 2]) if last > first else 0.0
-    if not steepness[-1] <= _CLIFF * typical:
+    if not steepness[-1] <= const.CLIFF * typical:
         failed = ~np.isfinite(rises)
-        rises.clip(-_CLIFF * typical * reach, _CLIFF * typical * reach, out=rises)
+        rises.clip(-const.CLIFF * typical * reach, const.CLIFF * typical * reach, out=rises)
         rises[failed] = (typical or 1.0) * reach[failed]
     return typical

@@ -7,13 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dposv, dpotrf, dsyevd, dtrtrs
 
+from dfds._refined import constants as const
 from dfds._strategy import Array
-
-# Prior variances, relative to that of one entry of the change in the Hessian.
-_ISOTROPIC = 3.0  # All curvatures change together.
-_SEPARATE = 2.0  # The curvature along one variable changes: they often differ just in scale.
-_CUBIC = 2.0  # Times the noise: third-order terms, fitted so that they bend no quadratic.
-_REMAINDER = 5e-4  # What no polynomial explains, growing with the distance cubed.
 
 
 @dataclass(slots=True)
@@ -45,15 +40,17 @@ def fit(
     separate = np.square(points @ variables.T)
     # The last feature is the centre's own noise, which all the rises share.
     features = np.empty((count, dimension + 2))
-    features[:, :dimension] = separate * _SEPARATE**0.5
-    features[:, dimension] = squares * _ISOTROPIC**0.5
+    features[:, :dimension] = separate * const.PRIOR_SEPARATE**0.5
+    features[:, dimension] = squares * const.PRIOR_ISOTROPIC**0.5
     features[:, -1] = noise**0.5
-    kernel = (_CUBIC * noise) * products
+    kernel = (const.PRIOR_CUBIC * noise) * products
     kernel += 1
     kernel *= products
     kernel *= products
     kernel += features @ features.T
-    kernel.flat[:: count + 1] += squares * squares * (_REMAINDER * squares + 1e-10) + noise
+    kernel.flat[:: count + 1] += (
+        squares * squares * (const.PRIOR_REMAINDER * squares + 1e-10) + noise
+    )
     factor, failed = dpotrf(kernel.T, lower=1, overwrite_a=1, clean=0)
     if failed:
         return None
@@ -69,8 +66,8 @@ def fit(
     residual = white[:, dimension] - white[:, :dimension] @ gradients[:, 0]
     weights = 2 * dtrtrs(factor, residual, lower=1, trans=1)[0]
     hessian = prior + (points.T * weights) @ points
-    hessian += (variables.T * (_SEPARATE * (weights @ separate))) @ variables
-    hessian.flat[:: dimension + 1] += _ISOTROPIC * (weights @ squares)
+    hessian += (variables.T * (const.PRIOR_SEPARATE * (weights @ separate))) @ variables
+    hessian.flat[:: dimension + 1] += const.PRIOR_ISOTROPIC * (weights @ squares)
     if failed or not np.isfinite(hessian.sum() + gradients.sum()):
         return None
     curvatures, axes, failed = dsyevd(hessian)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dsyevd
 
+from dfds._refined import constants as const
 from dfds._refined.descent.limits import Indices, place
 from dfds._refined.descent.merit import Merit, worst_constraint
 from dfds._refined.descent.trust_region import quadratic_model
@@ -17,23 +18,6 @@ from dfds._refined.descent.trust_region.quadratic_model import QuadraticModel
 from dfds._refined.descent.trust_region.step import best_step
 from dfds._refined.state import SearchState
 from dfds._strategy import Array, Sample
-
-# Precisions of the model's gradient.
-_SURE = 3.0  # Above this, a failed step is the radius's fault and not the points'.
-_UNSURE = (
-    10.0  # Below this over the dimension squared, even a successful step is followed by a probe.
-)
-
-# Factors on the radius. It falls slowly, since a wide model sees through ripples and noise.
-_SHRINK = 0.91
-_SURE_SHRINK = 0.65
-_KEEP = 0.85
-_GROW = 7.0  # Over the dimension, plus one.
-
-_STRETCH = 0.45  # How fast the region takes the valley's shape.
-_MOST_NOISE = 0.1  # The variance granted to each value, until good predictions earn less.
-_REACH = 5.0  # In radii: points of other parts that are nearer than this join the model.
-_NARROW = 0.04  # A start with a smaller radius is thought to be near the bottom.
 
 
 class Step(NamedTuple):
@@ -56,18 +40,21 @@ class TrustRegion:
         self.seeking = seeking  # If so, it minimizes the worst constraint.
         self.state = state
         self.center = center
-        self.near_bottom = center if radius < _NARROW else None
+        self.near_bottom = center if radius < const.NEAR_BOTTOM_RADIUS else None
         self.merit = Merit(center)
         self.multipliers = np.zeros(self.merit.count)
         self.region = Ellipsoid(len(state.ordered), radius)
         self.unit = 0.0  # The model's values are in this unit, so their scale does not matter.
-        self.noise = _MOST_NOISE
+        self.noise = const.QUADRATIC_NOISE
         self.done = not self.merit.knows(center)
 
         self.model: QuadraticModel | None = None
         self.stepped = False  # Whether the model's own step has been made.
         count = max(len(state.ordered), 4)
-        self.unsure, self.growth = _UNSURE / count**2, 1 + _GROW / min(count, 10)
+        self.unsure, self.growth = (
+            const.UNSURE_PRECISION / count**2,
+            1 + const.RADIUS_GROW / min(count, 10),
+        )
         self.requests = 0
         self.waiting: dict[int, Array] = {}
         self.unshaped = 0  # Results since the region was last stretched.
@@ -94,8 +81,11 @@ class TrustRegion:
             return None
         precisions, directions = self._certainty(model)
         if not self.stepped and (self.waiting or precisions[0] >= self.needed_precision):
-            if self.needed_precision == _SURE and precisions[0] >= _SURE:
-                self.region.rescale(_SURE_SHRINK)
+            if (
+                self.needed_precision == const.SURE_PRECISION
+                and precisions[0] >= const.SURE_PRECISION
+            ):
+                self.region.rescale(const.RADIUS_SURE_SHRINK)
                 self.needed_precision = self.unsure
                 self._drop_model()
                 return self.propose()
@@ -119,7 +109,7 @@ class TrustRegion:
             return
         self.unshaped += 1
         if self.model is not None:
-            rate = min(0.15, self.unshaped * _STRETCH / max(len(self.free), 4))
+            rate = min(0.15, self.unshaped * const.STRETCH_RATE / max(len(self.free), 4))
             self.region.stretch(self.model.curvatures, self.model.axes, rate)
             self.unshaped = 0
         if request.step is not None:
@@ -139,7 +129,7 @@ class TrustRegion:
 
     def reaches(self, sample: Sample) -> bool:
         offset = self.region.inverse @ (sample.u - self.center.u)[self.free]
-        return bool(offset @ offset < _REACH**2) and self._in_slice(sample)
+        return bool(offset @ offset < const.TRUST_REACH**2) and self._in_slice(sample)
 
     def positive_hessian(self, variables: Indices) -> Array:
         """The model's curvature in the cube's coordinates, made fit to start BFGS."""
@@ -152,17 +142,17 @@ class TrustRegion:
         """The factor on the radius that a step's result calls for."""
         ratio = (step.merit - self.merit(sample)) / step.gain
         if not ratio > 0.1:
-            self.needed_precision = _SURE
-            self.noise = min(_MOST_NOISE, 2 * self.noise)
+            self.needed_precision = const.SURE_PRECISION
+            self.noise = min(const.QUADRATIC_NOISE, 2 * self.noise)
             haste = 0.5 if self.center is self.near_bottom else 1.0
             if len(self.waiting) >= 3:  # Each step then has many probes behind it.
                 haste *= 0.7
-            return min(_SHRINK, 0.3 + 3 * step.length) * haste
+            return min(const.RADIUS_SHRINK, 0.3 + 3 * step.length) * haste
         self.needed_precision = self.unsure
         if abs(ratio - 1) < 0.4:
             self.noise = max(1e-8, 0.1 * self.noise)
         wanted = step.length * (self.growth if ratio > 0.7 else 1.0)
-        return min(max(wanted, min(_KEEP, 0.3 + step.length)), self.growth)
+        return min(max(wanted, min(const.RADIUS_KEEP, 0.3 + step.length)), self.growth)
 
     def _fit(self) -> QuadraticModel | None:
         region = self.region

@@ -6,12 +6,11 @@ import math
 
 import numpy as np
 
+from dfds._refined import constants as const
 from dfds._refined.descent.limits import Indices, limited_step, region_limits
 from dfds._refined.descent.trust_region.ellipsoid import Ellipsoid
 from dfds._refined.descent.trust_region.quadratic_model import QuadraticModel
 from dfds._strategy import Array, Cube
-
-_MARGIN = 0.01  # The constraints' models are linear, so aim this share of the radius inside them.
 
 
 def best_step(
@@ -32,7 +31,9 @@ def best_step(
 
     gradients = model.gradients[:, 1:].T
     values, rows = region_limits(cube, u, free)
-    values = np.concatenate([constraints + _MARGIN * np.linalg.norm(gradients, axis=1), values])
+    values = np.concatenate(
+        [constraints + const.CONSTRAINT_MARGIN * np.linalg.norm(gradients, axis=1), values]
+    )
     rows = np.vstack([gradients @ region.inverse, rows])
     least = max(0.0, -1.01 * model.curvatures[0]) + 1e-8
     shift = max(shift, least)
