@@ -69,7 +69,12 @@ class Cube(Protocol):
 
     dimension: int
     levels: NDArray[np.int64]  # How many values each variable has; 0 if continuous.
-    categorical: NDArray[np.bool_]
+    categorical: Mask
+    unordered: (
+        Mask  # The categorical ones, and any other with two values: those are the same thing.
+    )
+    logarithmic: Mask
+    start: Array | None
     region: CubeRegion | None
 
     def snap(self, u: Array) -> Array:
@@ -87,6 +92,9 @@ class Strategy(Protocol):
 
     @property
     def failed_directions(self) -> int: ...
+
+    def recommendation(self) -> Sample | None:
+        """The point believed best in spite of noise; None if it has no belief beyond the values."""
 
     def propose(self) -> Candidate: ...
 

@@ -64,15 +64,14 @@ class PRS(_Baseline):
 
     _strategy_class = PureRandomSearch
 
+    @_checks.explains_keywords
     def __init__(
         self,
         bounds: _Bounds,
         *,
         x0: ArrayLike | None = None,
         seed: Seed | None = None,
-        **unknown: Any,
     ) -> None:
-        _checks.refuse_keywords(unknown, ["bounds", "x0", "seed"])
         super().__init__(bounds, x0=x0, seed=seed, epsilon=0)
 
 
@@ -85,6 +84,7 @@ class IHR(_Baseline):
 
     _strategy_class = HitAndRunSearch
 
+    @_checks.explains_keywords
     def __init__(
         self,
         bounds: _Bounds,
@@ -92,7 +92,5 @@ class IHR(_Baseline):
         x0: ArrayLike | None = None,
         seed: Seed | None = None,
         epsilon: float | None = PAPER_EPSILON,
-        **unknown: Any,
     ) -> None:
-        _checks.refuse_keywords(unknown, ["bounds", "x0", "seed", "epsilon"])
         super().__init__(bounds, x0=x0, seed=seed, epsilon=epsilon)

@@ -17,7 +17,7 @@ LEVY = shifted("levy", 5, seed=0)
 def test_first_points_are_spread_out(dimension):
     problem = shifted("levy", dimension, seed=1)
     points = run(dfds.DFDS(problem.bounds, seed=1), problem.function, 10) / 20
-    assert pdist(points).min() > 0.01
+    assert np.sort(pdist(points))[1] > 0.01  # The nearest pair is the probe for noise.
     assert np.ptp(points, axis=0).min() > 0.2
 
 

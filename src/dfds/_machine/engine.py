@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from dfds._machine.unseen import UnseenPoints
 from dfds._paper.algorithm import PaperSearch
 from dfds._space.domain import Domain
 from dfds._strategy import Array, Candidate, Mask, Phase, Sample, Strategy
+
+if TYPE_CHECKING:
+    from dfds._refined import Guess
 
 _TRIES = 32  # Old points in a row that a variant may offer before an unseen one is found for it.
 _TRIES_WHEN_STUCK = 4
@@ -43,6 +46,7 @@ class Engine:
     variant: VariantState = field(init=False)
     stopped: StopReason | None = None  # For good, unlike `exhausted`, which a discard can undo.
     exhausted: bool = False
+    guess: Guess | None = None  # It moves the box of the default variant, where bounds are loose.
 
     @classmethod
     def begin(cls, settings: Settings, domain: Domain) -> Engine:
@@ -50,23 +54,39 @@ class Engine:
         # A stream of its own, so that the variant's is just that of the seed.
         rng = np.random.default_rng(np.random.SeedSequence(settings.seed).spawn(1)[0])
         engine = cls(settings, domain, archive, UnseenPoints(rng))
-        engine.variant = engine._new_variant(np.random.default_rng(settings.seed), domain.start)
+        engine.look_for_guess(fresh=True)
+        engine.variant = engine._new_variant(
+            np.random.default_rng(settings.seed), engine.domain.start
+        )
         return engine
+
+    def look_for_guess(self, fresh: bool) -> None:
+        if self.settings.variant == "refined" and self.domain.dimension:
+            from dfds._refined import Guess  # It needs SciPy, which is slow to import.
+
+            self.guess, self.domain = Guess.begin(self.domain, fresh)
 
     def rebuild(self) -> None:
         """Start a fresh variant from the best evaluations. Pending points are outside to it."""
         x0 = self.domain.x0
-        start = self.domain.start if x0 is not None and self.archive.is_new(x0.tobytes()) else None
+        due = (
+            x0 is not None and self.archive.is_new(x0.tobytes()) and not self.domain.beyond_box(x0)
+        )
+        start = self.domain.start if due else None
         self.variant = self._new_variant(
             np.random.default_rng(self.unseen.rng.integers(2**63)), start
         )
         for key, outcome in reversed(self.archive.elite()):
-            self.variant.strategy.update(None, self.sample(np.frombuffer(key).copy(), outcome))
+            x = np.frombuffer(key).copy()
+            if self.guess is None or not self.domain.beyond_box(x):
+                self.variant.strategy.update(None, self.sample(x, outcome))
 
     def ask(self) -> tuple[int, bytes, Array, Phase]:
         """Book the next point. Returns its id, its key, the point itself and its phase."""
         if self.settings.extended and self._at_direction_limit() and (final := self.ask_final()):
             return final
+        if self.guess is not None and not self.exhausted and (asked := self._ask_guess(self.guess)):
+            return asked
         if not self.exhausted and self.domain.dimension and (asked := self._ask_variant()):
             return asked
         x = None if self.exhausted else self.unseen.find(self.domain, self.archive)
@@ -115,7 +135,12 @@ class Engine:
         # A random start near a soft edge says nothing about where better points lie.
         informative = archive.lowest_rank[0] < math.inf
         leads = self.remember(x, outcome)
-        if domain.soft and (
+        if self.guess is not None:
+            leader = x if leads and informative else None
+            moved = self._move_window(self.guess, x.tobytes(), outcome[:2], leader)
+            if not moved and (u is not None or not domain.beyond_box(x)):
+                self.variant.strategy.update(candidate, self.sample(x, outcome, u, unused))
+        elif domain.soft and (
             (leads and informative and domain.near_soft_edge(x))
             or (u is None and domain.beyond_box(x))
         ):
@@ -129,8 +154,11 @@ class Engine:
         return self.archive.remember(x.tobytes(), outcome, may_win)
 
     def discard(self, number: int) -> None:
-        self.unseen.release(self.domain, self.archive.pending[number])
+        key = self.archive.pending[number]
+        self.unseen.release(self.domain, key)
         self.archive.close(number)
+        if self.guess is not None:
+            self._move_window(self.guess, key, None)
         candidate = self.variant.requests.pop(number, (None,))[0]
         if candidate is not None:
             self.variant.strategy.forget(candidate)
@@ -144,7 +172,7 @@ class Engine:
             final = self._projection()
             if final is None or self.archive.recall(final.tobytes()) is not None:
                 self.stopped = StopReason.MAX_DIRECTIONS
-        if self.domain.size:
+        if self.domain.size and not (self.settings.noisy and self.domain.dimension):
             already, self.exhausted = (
                 self.exhausted,
                 self.unseen.none_left(self.domain, self.archive),
@@ -165,6 +193,46 @@ class Engine:
             unused,
         )
 
+    def _ask_guess(self, guess: Guess) -> tuple[int, bytes, Array, Phase] | None:
+        archive, domain = self.archive, self.domain
+        best = None if archive.best_key is None else np.frombuffer(archive.best_key)
+        phase = Phase.START if guess.probes else Phase.RAY
+        x = guess.propose(domain, best, self._start_rank(), self.unseen.rng)
+        if x is None:
+            return None
+        if archive.is_new(key := x.tobytes()) and domain.allows(x):
+            return self._book(x, phase)
+        known = archive.recall(key)
+        self._move_window(guess, key, known and known[:2])
+        return None
+
+    def _start_rank(self) -> tuple[float, float] | None:
+        outcome = None if self.domain.x0 is None else self.archive.recall(self.domain.x0.tobytes())
+        return outcome and outcome[:2]
+
+    def _move_window(
+        self,
+        guess: Guess,
+        key: bytes,
+        rank: tuple[float, float] | None,
+        leader: Array | None = None,
+    ) -> bool:
+        """Let the guess hear of a result, and say whether the variant had to start afresh."""
+        domain, best, start = self.domain, self.archive.best_key, self._start_rank()
+        if guess.probes is not None and start is not None:
+            domain = guess.record(domain, key, rank, start)
+            # The window stays while the probes are out, and then catches up with the best of them.
+            leader = np.frombuffer(best) if best and guess.probes is None else None
+        elif leader is None and best and domain.beyond_box(np.frombuffer(best)):
+            leader = np.frombuffer(best)
+        if leader is not None and domain.near_soft_edge(leader):
+            domain = guess.follow(domain, leader)
+        if domain is self.domain:
+            return False
+        self.domain, self.unseen.cursor = domain, 0
+        self.rebuild()
+        return True
+
     def _ask_variant(self) -> tuple[int, bytes, Array, Phase] | None:
         variant, archive, domain = self.variant, self.archive, self.domain
         on_line = domain.dimension == 1 and self.settings.variant == "paper" and not domain.size
@@ -174,7 +242,7 @@ class Engine:
             candidate = variant.strategy.propose()
             u, x = domain.realize(candidate.u, self.settings.extended)
             key = x.tobytes()
-            if (outcome := archive.recall(key)) is not None:
+            if not self.settings.noisy and (outcome := archive.recall(key)) is not None:
                 variant.strategy.update(candidate, self.sample(x, outcome, u))
             elif key in archive.pending_keys or not domain.allows(x):
                 variant.strategy.forget(candidate)
@@ -199,10 +267,13 @@ class Engine:
         if settings.variant == "paper" or not domain.dimension:  # All fixed: it only keeps score.
             step, epsilon = settings.step or 1.0, settings.epsilon or 0.0
             return VariantState(PaperSearch(domain, rng, start, step, epsilon, settings.extended))
-        from dfds._refined import RefinedSearch  # It needs SciPy, which is slow to import.
+        from dfds._refined import RefinedSearch
 
+        radii = None if self.guess is None else self.guess.first_radii(domain)
         return VariantState(
-            RefinedSearch(domain, rng, start=start, step=settings.step, epsilon=settings.epsilon)
+            RefinedSearch(
+                domain, rng, start, settings.step, settings.epsilon, settings.noisy, radii
+            )
         )
 
     def _at_direction_limit(self) -> bool:
@@ -234,6 +305,12 @@ class Engine:
 
     def _look_further(self) -> None:
         """Every integer of a soft box is used up. Widen it, if that brings new ones."""
+        if self.guess is not None and self.guess.limited:
+            self.domain = self.guess.give_up(self.domain, self.guess.limited)
+            self._widen()
+            self.exhausted = False
+            self.review()
+            return
         corners = np.array([(axis.low, axis.high) for axis in self.domain.axes]).T
         wider = self.domain.widened_for(corners[0]).widened_for(corners[1])
         if not UnseenPoints(self.unseen.rng).none_left(wider, self.archive):

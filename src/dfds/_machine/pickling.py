@@ -62,6 +62,7 @@ def dump_state(engine: Engine) -> dict[str, Any]:
         "variant": {
             "layout": LAYOUTS[engine.settings.variant],
             "blob": _VariantPickler(domain).dumps(engine.variant),
+            "guess": pickle.dumps(engine.guess, protocol=5),
         },
     }
 
@@ -84,11 +85,9 @@ def load_state(state: dict[str, Any]) -> Engine:
         stopped=state["stopped"] and StopReason(state["stopped"]),
         exhausted=state["exhausted"],
     )
-    variant = _load_variant(state["variant"], engine)
-    if variant is None:
+    if not _load_variant(state["variant"], engine):
+        engine.look_for_guess(fresh=False)
         engine.rebuild()
-    else:
-        engine.variant = variant
     return engine
 
 
@@ -96,18 +95,22 @@ def clone(engine: Engine) -> Engine:
     """A deep copy. It shares what never changes: settings, domain, outcomes, samples' arrays."""
     twin = copy.copy(engine)
     twin.archive, twin.unseen = engine.archive.copy(), copy.deepcopy(engine.unseen)
+    twin.guess = copy.deepcopy(engine.guess)
     pickler = _CopyingPickler(engine.domain)  # Several times faster than copy.deepcopy.
     twin.variant = _VariantUnpickler(pickler.dumps(engine.variant), pickler.aside).load()
     return twin
 
 
-def _load_variant(stored: dict[str, Any], engine: Engine) -> VariantState | None:
+def _load_variant(stored: dict[str, Any], engine: Engine) -> bool:
     if stored["layout"] != LAYOUTS[engine.settings.variant]:
-        return None
+        return False
     try:
-        return _VariantUnpickler(stored["blob"], [engine.domain, engine.domain.region]).load()
+        aside = [engine.domain, engine.domain.region]
+        engine.variant = _VariantUnpickler(stored["blob"], aside).load()
+        engine.guess = pickle.loads(stored["guess"]) if "guess" in stored else None
     except Exception:  # Bytes from another NumPy can fail in any way at all.
-        return None
+        return False
+    return True
 
 
 def _set_aside(index: int) -> Any:

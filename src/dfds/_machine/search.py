@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -60,7 +60,7 @@ class DFDS:
         self,
         bounds: Bounds | Iterable[Variable | Sequence[float] | Array],
         *,
-        x0: ArrayLike | None = None,
+        x0: ArrayLike | Mapping[str, float] | None = None,
         seed: Seed | None = None,
         variant: Variant = "refined",
         step: float | None = None,
@@ -137,7 +137,7 @@ class DFDS:
 
     def observe(
         self,
-        x: ArrayLike,
+        x: ArrayLike | Mapping[str, float],
         value: ArrayLike,
         *,
         inequalities: ArrayLike | None = None,
@@ -227,7 +227,11 @@ class DFDS:
     @property
     def recommendation(self) -> Point | None:
         """The point believed best. It is `best` unless `noisy`; then its value is an estimate."""
-        return self.best
+        best = self.best
+        if not self.settings.noisy or best is None or best.value == -math.inf:
+            return best
+        sample = self._engine.variant.strategy.recommendation()
+        return best if sample is None else Point(sample.x.copy(), sample.value, sample.violation)
 
     @property
     def iterate(self) -> Point | None:
@@ -285,7 +289,7 @@ class DFDS:
         vars(twin).update(copy.deepcopy(vars(self), memo))
         return twin
 
-    def _read_evaluated(self, x: ArrayLike) -> Array:
+    def _read_evaluated(self, x: ArrayLike | Mapping[str, float]) -> Array:
         reach = self.settings.step if self.settings.extended else None
         return self._engine.domain.read_evaluated(x, reach)
 

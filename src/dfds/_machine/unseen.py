@@ -52,7 +52,7 @@ class UnseenPoints:
 
     def release(self, domain: Domain, key: bytes) -> None:
         """Note that a pending point was not evaluated after all."""
-        if self.cursor:
+        if self.cursor and not domain.beyond_box(np.frombuffer(key)):
             self.cursor = min(self.cursor, domain.grid_index(np.frombuffer(key)))
 
     def _next_on_grid(self, domain: Domain, archive: Archive) -> Array | None:

@@ -59,6 +59,9 @@ class PaperSearch:
     def forget(self, candidate: Candidate) -> None:
         """Its ray stays open for good: only a ray that was seen whole counts as failed."""
 
+    def recommendation(self) -> None:
+        """The paper takes every value as exact."""
+
     def sufficiently_better(self, violation: Array | float, value: Array | float) -> Any:
         """Takes arrays too. Ours: with constraints, any smaller violation is enough."""
         to_beat, current = (math.inf, math.inf) if self.iterate is None else self.iterate.rank

@@ -7,6 +7,33 @@ constant each time that it needs it, so an ablation or the tuner can set another
 import math
 
 # The schedule
+# For each part, in evaluations for each of N + 2 variables: what one attempt costs, and its
+# patience. Last, whether it starts as if it had just gained.
+ACCOUNTS = {
+    "model": (4, 10, True),
+    "polish": (50, 30, True),
+    "rays": (15, 60, True),
+    "discrete": (3, 100, True),
+    "cma": (25, 2000, False),
+    "de": (15, 60, False),
+    "restarts": (10, 500, False),
+}
+GAIN_BONUS = 5.0  # A part that has just gained is likely to gain again.
+LEAST_GAIN = 1e-13  # A smaller share of the iterate's depth is rounding.
+LARGE_GAIN = 3e-3  # A smaller share only adds digits.
+MODEL_LEAD_VARIABLES = 20  # With more, a few points leave the model little to go by.
+MODEL_SHARE = 10.0  # Where values are noisy or jump, the model does best with few evaluations.
+MODEL_SHARE_EXACT = 0.05  # Elsewhere it only looks for another valley now and then.
+POLISH_SHARE = 1.0  # Last digits can wait where there are other valleys to try,
+POLISH_SMOOTH = 7.0  # but get so many times more where there are none.
+RAYS_SHARE = 0.5  # Rays are cheap, and find what no local method can.
+RAYS_RUGGED = 2.0  # They get so many times more where they cross several valleys.
+DISCRETE_SHARE = 1.0  # A single move costs one evaluation.
+CMA_SHARE = 1.0  # The unit of the shares.
+DE_SHARE = 0.4  # Less, since most landscapes have a funnel, where CMA-ES is faster.
+FUNNEL_FACTOR = 3.0  # The shift from one to the other while CMA-ES finds none.
+RESTART_SHARE = 1.0  # Where descents are easy, restarts find as much as CMA-ES.
+NOISY_SHARE = 0.1  # What is left of its share, under noise, to a part that trusts each value.
 UNIFORM_RAY_PERIOD = 50  # One proposal in so many is on a uniform ray, so the search converges.
 DESIGN_POINTS = 5  # Enough first points to show the values' scale.
 DESIGN_MOST_POINTS = 16  # The design grows to cover a category's options, up to this size.
@@ -17,6 +44,62 @@ TREND_WIDE_RADIUS = 0.04  # A narrower run's samples would pull the trend to the
 POLISH_MILESTONE = (
     0.01  # A descent may cut CMA-ES short at each such shrinkage, where it is smooth.
 )
+
+# A guess in loose bounds
+SURELY_LOOSE = 1000.0  # A range so many times the guess's size is no statement about scale.
+MOSTLY_LOOSE = 100.0  # This ratio is enough if most variables have it.
+GUESS_STEP = 0.5  # The first step, as a share of the guess's size or of the way travelled.
+WINDOW = 20.0  # In such steps, either way: room enough that most descents never meet its edge.
+WIDE_PROBES = 4  # Two directions, both ways: in an ordinary box one of them nearly always gains.
+WIDE_STEP = 0.05  # Their share of each range.
+BEYOND_DOUBT = 1e5  # No ordinary box is so many first steps wide, so those need no wide probes.
+FAINT_CHANGE = 1e-6  # A step that changes the value by a smaller share is too short.
+HUGE_CHANGE = 100.0  # A step that multiplies it by more is too long.
+SCALE_LEAP = 100.0  # The factor by which a step lengthens; it shortens by at most its square.
+SCALE_ROUNDS = 5  # Such leaps for one variable.
+LONG_RAY_PERIOD = 25  # One proposal in so many looks beyond the window.
+LONG_RAY_DELAY = (
+    30  # Evaluations for each variable before the first: a far plateau can beat a guess.
+)
+LONG_RAY_STEPS = 3  # On each such ray.
+LONG_RAY_REACH = 3.0  # Its log length in windows, more by this after a ray for each variable.
+NEAR_GUESS = 0.05  # How far from a guess that failed the next tries lie.
+
+# Noise and precision
+PROBE_LENGTHS = (1e-8, 1e-5, 3e-3)  # What double precision, single precision and steps can see.
+FINEST_MARGIN = 30.0  # The finest step is taken to be so many times the longest that went unseen.
+UNRESOLVED = 0.03  # A step is too short if scatter is this share of the change that it brings.
+PLAIN_NOISE = 1e-3  # A jump of this share of the depth over the shortest probe can only be noise.
+FIRST_PROBE = 40  # Where the model leads anyway, noise is not measured before so many results.
+COARSE_STEP = 1e-4  # An objective that cannot see such a step is a staircase.
+STALE_NOISE = 4.0  # Once the value has fallen by so many deviations, noise is measured again.
+NOISE_PERIOD = 12  # With `noisy`, one result in so many repeats the favorite point.
+NOISE_MEMORY = 0.7  # One repeat says little, so the old variance keeps this weight.
+LUCK = 4.0  # In deviations: how far luck alone may put the best of many values below the truth.
+
+# The model
+MODEL_ALLOWANCE = 150  # Proposals that it may make in any run,
+MODEL_LONG_SHARE = 0.1  # and the share of a longer one, which keeps the search's own time low.
+NOISE_COMPRESSION = 4.0  # In deviations: gaps that noise could make are never compressed.
+MODEL_MOST_VARIABLES = 40  # Above this, the points that it holds say too little, so it steps aside.
+MODEL_POINTS = 100  # The most that it holds, since its time grows with their cube.
+THINNING = 3.0  # Of more, it takes all the nearest to the best, and ever fewer further away.
+POOLED_POINTS = 600  # Under noise, so many are averaged into those.
+POOLED_WEIGHT = 10  # The most that an average counts for, since it blurs as well.
+MODEL_PENDING = 32  # The most points still out that it keeps clear of.
+HISTORY_NUMBERS = 10_000  # The coordinates kept for it to choose from, to bound memory and time.
+HISTORY_CELL = 1e-3  # Points nearer than this would tell it nothing apart.
+COMPRESSION = 0.3  # Gaps above this share of the median gap count by their logarithm.
+PRIOR_LENGTH = 0.35  # Times √N: the expected length over which values are alike.
+LENGTH_SPREAD = 1.0  # Of its logarithm: few points must not prove that a variable is idle.
+PRIOR_NOISE = 1e-2  # The expected variance of noise, as a share of the signal's.
+NOISE_SPREAD = 2.0  # Of its logarithm: wide, as objectives range from exact to very noisy.
+REFIT_SHARE = 0.15  # The lengths are fitted again once this share of the points is new.
+FIT_STEPS = 6  # Each fit starts from the last, so a few steps do.
+MODEL_ROUNDS = 3  # Moves along the model's rays for each proposal.
+MODEL_RAYS = 24  # In each round.
+MODEL_STEPS = 4  # On each ray. They lengthen in a fixed ratio, up to the whole range,
+MODEL_SHORTEST = 0.01  # from this length. Finer work is the trust region's.
 
 # Rays on the objective
 AXIS_STEPS = 8  # Even steps on an axis: enough to show a second valley.
@@ -32,7 +115,18 @@ RAY_ZOOMS_AT_ONCE = 2  # Closer looks that idle workers may take together on one
 RAY_MOST_STEPS = 1000  # A tiny `step` must not make an endless ray.
 RAY_MOST_OPTIONS = 32  # A huge category must not make an endless ray.
 
+# Discrete local search
+DISCRETE_PATIENCE = 5  # In sweeps of single moves: so many failures end a local search.
+DISCRETE_TRIES = 20  # Moves that a region may refuse before the turn is passed on.
+MOVE_BASE = 1.5  # A move changes this many variables times a uniform draw
+MOVE_TAIL = 0.7  # to minus this power, so that rare long moves leave deep traps.
+MOVE_ADJACENT = 0.3  # The share of moves that change neighbours in the user's list.
+KICK_SHARES = (0.1, 0.5)  # Of the variables, to start the next local search.
+
 # Descents
+NOISE_FLOOR = 1.0  # In deviations: a trust region ends when its values differ by no more.
+PROBE_SIZE = 4.0  # A difference's step, in units that balance rounding against curvature.
+NOISY_PROBE = 4.0  # Its limit under noise, in the same units for the objective's overall depth.
 TRUST_MOST_VARIABLES = 40  # Above this, fitting a quadratic costs too much time.
 LONG_VALLEY = 8.0  # From this ratio of the trust region's axes, quasi-Newton steps do better.
 STIFF_VALLEY = 14.0  # From this ratio of top to median curvature, they do better from the start.

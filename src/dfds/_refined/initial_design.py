@@ -29,19 +29,38 @@ class InitialDesign:
             design[:, axis] = (rng.permutation(count)[strata[:, axis] % count] + 0.5) / count
         self.queue = [u for u in design if cube.region is None or cube.region.contains(u)]
         self.start = start
+        self.guess = cube.start
+        self.tries = 0  # Near the guess, while nothing has succeeded.
 
     @property
     def finished(self) -> bool:
         """Outside points count too, so a search that takes over from another opens at once."""
-        known = len(self.state.recent)
-        return self.start is None and self.state.iterate is not None and known >= self.size
+        enough = len(self.state.recent) >= self.size or self.state.radii is not None
+        return self.start is None and self.state.iterate is not None and enough
 
     def propose(self) -> Candidate:
         if self.start is not None:
             u, self.start = self.start, None
+        elif (near := self._near_failed_guess()) is not None:
+            u = near
         else:
             u = self.queue.pop() if self.queue else self.state.random_point()
         return Candidate(u, Phase.START)
+
+    def _near_failed_guess(self) -> Array | None:
+        """A guess that fails is often just outside what is allowed, as 0 is for "positive"."""
+        state, rng = self.state, self.state.rng
+        if self.guess is None or state.iterate is not None or not state.recent:
+            return None
+        self.tries += 1
+        if self.tries % 3 == 0:
+            return None
+        sizes = rng.random(len(self.guess))
+        if self.tries < 3:  # First all variables up, then all down.
+            move = const.NEAR_GUESS * sizes * (-1) ** (self.tries + 1)
+        else:
+            move = const.NEAR_GUESS ** (2 * rng.random()) * (2 * sizes - 1)
+        return (self.guess + move).clip(0.0, 1.0)
 
     def update(self, candidate: Candidate, sample: Sample | None) -> None:
         """The state keeps all that these points have to tell."""

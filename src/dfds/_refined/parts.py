@@ -7,6 +7,9 @@ from typing import Protocol
 from dfds._refined import constants as const
 from dfds._refined.descent.polish import Polish
 from dfds._refined.descent.restarts import Restarts
+from dfds._refined.discrete import DiscreteSearch
+from dfds._refined.model.rays import ModelRays
+from dfds._refined.noise import NoiseProbe
 from dfds._refined.populations.runs import CMARuns, DERuns, Runs
 from dfds._refined.rays.casting import DirectionCounter, GuidedRays
 from dfds._refined.state import SearchState
@@ -24,6 +27,9 @@ class Part(Protocol):
 class Parts:
     def __init__(self, state: SearchState, counter: DirectionCounter) -> None:
         self.state = state
+        self.model = ModelRays(state)
+        self.noise_probe = NoiseProbe(state)
+        self.discrete = DiscreteSearch(state)
         self.polish = Polish(state)
         self.rays = GuidedRays(state, counter)
         self.cma = CMARuns(state)
@@ -52,7 +58,7 @@ class Parts:
         elif self.restarts.descent is not None and self.restarts.descent.best is sample:
             self.polish.descent, self.restarts.descent = self.restarts.descent, None
 
-    def start_polish_if_due(self, sweeping: bool) -> None:
+    def start_polish_if_due(self, sweeping: bool) -> bool:
         """A new iterate is polished, unless its finder is about to improve on it anyway."""
         iterate, run = self.state.iterate, self.cma.run
         descent = self.polish.descent
@@ -60,7 +66,7 @@ class Parts:
         if descent is not None and descent.best is not iterate and descent.is_hopeless():
             self.polish.descent = None
         if iterate is None or not self.polish.due:
-            return
+            return False
         if run and self.cma.led and run.radius < const.CLOSING_RADIUS and run.surrounds(iterate):
             smooth = self.state.smoothness > 0.3
             if run.done or (smooth and run.radius < const.POLISH_MILESTONE * run.polished_at):
@@ -74,3 +80,4 @@ class Parts:
                 self.polish.start()
         else:
             self.polish.start()
+        return self.polish.descent is not None

@@ -13,7 +13,7 @@ from dfds._refined.initial_design import InitialDesign
 from dfds._refined.parts import Part, Parts
 from dfds._refined.rays.casting import DirectionCounter, UniformRays
 from dfds._refined.schedule import Schedule
-from dfds._refined.state import SearchState
+from dfds._refined.state import SearchState, gap
 from dfds._strategy import Array, Candidate, Cube, Phase, Sample
 
 
@@ -35,15 +35,18 @@ class RefinedSearch:
         start: Array | None = None,
         step: float | None = None,
         epsilon: float | None = None,
+        noisy: bool = False,
+        radii: Array | None = None,
     ) -> None:
-        self.state = SearchState(cube, rng)
+        self.state = SearchState(cube, rng, noisy, radii)
         self.counter = DirectionCounter(step, epsilon or 0.0)
         self.design = InitialDesign(self.state, start)
         self.uniform = UniformRays(self.state, self.counter)
         self.parts = Parts(self.state, self.counter)
         self.schedule = Schedule(self.parts)
-        self.out: dict[Candidate, Assignment] = {}
+        self.out: dict[Candidate, Assignment] = self.state.out
         self.asked = self.told = 0
+        self.recommended: tuple[int, Sample] | None = None  # With the count of results then.
         self.delay = 0.0  # The most proposals that recently went out while one was evaluated.
 
     @property
@@ -53,6 +56,17 @@ class RefinedSearch:
     @property
     def failed_directions(self) -> int:
         return self.counter.failed_directions
+
+    def recommendation(self) -> Sample | None:
+        """The evaluated point that the model believes best, with its estimate as the value."""
+        iterate = self.state.iterate
+        if iterate is None or iterate.value == math.inf:
+            return None
+        if self.recommended is None or self.recommended[0] != self.told:
+            with np.errstate(all="ignore"):
+                surrogate = self.parts.model.surrogate()
+            self.recommended = self.told, replace(surrogate.best, value=surrogate.estimate)
+        return self.recommended[1]
 
     def propose(self) -> Candidate:
         self.asked += 1
@@ -71,12 +85,15 @@ class RefinedSearch:
         self.told += 1
         assignment = None if candidate is None else self.out.pop(candidate, None)
         with np.errstate(all="ignore"):
-            far = candidate is None or candidate.phase is Phase.START
+            far = self.state.is_far(sample) if candidate is None else candidate.phase is Phase.START
+            before = self.state.iterate
             moved = self.state.record(sample, far)
             if moved:
                 self.counter.note_move(sample)
             if assignment is not None and candidate is not None:
                 assignment.part.update(candidate, sample)
+                gain = -gap(sample, before) if moved and before else 0.0
+                self.schedule.note_result(assignment.part, gain)
                 self.delay = max(0.99 * self.delay, self.asked - assignment.asked)
             self.parts.share(sample, assignment and assignment.part, moved)
             self._give_up_on_stragglers()

@@ -5,54 +5,128 @@ from __future__ import annotations
 import math
 from bisect import insort
 from collections import deque
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from dfds._refined import constants as const
-from dfds._strategy import Array, Cube, Sample
+from dfds._refined.history import History
+from dfds._strategy import Array, Candidate, Cube, Sample
+
+
+@dataclass(slots=True)
+class Noise:
+    """The latest measurement of how exact the objective is."""
+
+    size: float = 0.0  # A standard deviation; 0 for a value with all the digits of a double.
+    finest_step: float = 0.0  # A shorter move does not change the value.
+    level: float = -math.inf  # The value where it was measured.
+    random: bool = False  # Whether the same point, or as good as, gives quite another value.
+    complete: bool = False  # The first measurement looks only for randomness, with one probe.
+    due: bool = False  # Whether it is to be measured again.
+
+    @property
+    def spoils_differences(self) -> bool:
+        return self.random or self.finest_step > const.COARSE_STEP
+
+    @property
+    def least_radius(self) -> float:
+        """A local search this narrow would only evaluate one value again and again."""
+        return min(max(self.finest_step, 1e-13), const.COARSE_STEP)
+
+    def is_stale(self, value: float) -> bool:
+        """Noise often shrinks with the value, so a measurement holds only near its own level."""
+        return self.size > 0 and self.level - value > const.STALE_NOISE * self.size
 
 
 class SearchState:
     """The iterate, the minima found so far, and the character of the objective."""
 
-    def __init__(self, cube: Cube, rng: np.random.Generator) -> None:
+    def __init__(
+        self, cube: Cube, rng: np.random.Generator, noisy: bool, radii: Array | None
+    ) -> None:
         self.cube = cube
         self.rng = rng
-        self.ordered = np.flatnonzero(~cube.categorical)
-        self.categorical = np.flatnonzero(cube.categorical)
+        self.radii = radii  # Each variable's scale, if the search starts from a guess.
+        self.noisy = noisy  # Whether the user said so, which allows repeats.
+        self.ordered = np.flatnonzero(~cube.unordered)
+        self.categorical = np.flatnonzero(cube.unordered)
+        # Integers, categories and log scales come with jumps and plateaus.
+        self.plain = not (cube.levels.any() or cube.logarithmic.any())
         self.continuous = np.flatnonzero(cube.levels == 0)
 
         self.iterate: Sample | None = None  # The best point so far.
+        self.believed: Sample | None = None  # The model's best, which luck has less say in.
+        self.results = 0
+        self.history = History(cube)
+        self.out: dict[Candidate, Any] = {}  # Each with its assignment.
         self.recent: deque[Sample] = deque(maxlen=const.RECENT_SAMPLES)
         self.minima: list[Sample] = []  # Where descents ended, best first.
         self.alternatives: list[Sample] = []  # Iterates with another option of one category.
         self.bottom: Sample | None = None  # The last iterate known to be an exact local minimum.
 
         self.far_values: deque[float] = deque(maxlen=15)  # At points spread over the cube.
-        self.typical_value = 0.0
+        self.typical_value = self.highest_value = -math.inf
         self.constrained = False
+        self.noise = Noise()
         self.rays_seen = 0
         self.ruggedness = 0.0  # The share of recent rays that crossed more than one valley.
         self.smoothness = 0.5  # The share of recent polishes that converged quickly.
 
     def record(self, sample: Sample, far: bool) -> bool:
         """Note a result, and say whether it became the iterate."""
+        self.results += 1
         self.recent.append(sample)
-        if far and sample.value < math.inf:
-            self.far_values.append(sample.value)
-            self.typical_value = sorted(self.far_values)[len(self.far_values) // 4]
+        if self.cube.dimension <= const.MODEL_MOST_VARIABLES or self.noisy:
+            self.history.add(sample, self.noisy)
+        if sample.value < math.inf:
+            self.highest_value = max(self.highest_value, sample.value)
+            if far:
+                self.far_values.append(sample.value)
+                self.typical_value = sorted(self.far_values)[len(self.far_values) // 4]
         if sample.violation == math.inf:
             return False
         self.constrained |= sample.violation > 0
         if self.iterate is None or sample.rank < self.iterate.rank:
             self.iterate = sample
+            if self.noise.finest_step and not self.noise.size:  # That was measured on a plateau.
+                self.noise = Noise()
             return True
         return False
 
     @property
+    def favorite(self) -> Sample:
+        """The point to search around: the iterate, unless luck may be all that it has."""
+        iterate, believed = self.iterate, self.believed
+        assert iterate is not None
+        if believed is None or believed.violation > iterate.violation:
+            return iterate
+        return (
+            believed if believed.value - iterate.value < const.LUCK * self.noise.size else iterate
+        )
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether a quadratic can follow the objective, as far as is known."""
+        return self.plain and not self.noise.random
+
+    @property
+    def is_noisy(self) -> bool:
+        """Whether noise is as large as the gains that matter."""
+        return self.noise.random and self.noise.size > const.LARGE_GAIN * self.depth
+
+    def is_far(self, sample: Sample) -> bool:
+        """Whether an outside point says something about the values away from the iterate."""
+        return self.iterate is not None and abs(sample.u - self.iterate.u).max() > const.SAME_VALLEY
+
+    @property
     def depth(self) -> float:
         """How far the iterate lies below a typical point: the scale on which gains count."""
-        return 0.0 if self.iterate is None else self.typical_value - self.iterate.value
+        if self.iterate is None or self.iterate.value == math.inf:
+            return 0.0
+        known = self.typical_value > self.iterate.value
+        return (self.typical_value if known else self.highest_value) - self.iterate.value
 
     def record_ray(self, rugged: bool) -> None:
         self.rays_seen += 1

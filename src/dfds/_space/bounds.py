@@ -18,7 +18,7 @@ _LOWS_AND_HIGHS = (
     "If these are all the lows and then all the highs, pass scipy.optimize.Bounds(lows, highs)."
 )
 _EXACT_INTEGERS = 2.0**53  # Beyond this, floats skip integers.
-_FAR = 1e100  # Where growth ends, so that the cube of a coordinate is still a float.
+FAR = 1e100  # Where growth ends, so that the cube of a coordinate is still a float.
 _FARTHEST = 1e300
 
 
@@ -180,7 +180,7 @@ def _soft_axis(variable: Unbounded, label: str, integer: bool) -> Axis:
             f"({variable.low}, {variable.high}) and be smaller than {farthest:.3g} in size."
         )
     radius = max(3 * scale, 1024 * math.ulp(center) if not integer else 1.0)
-    farthest = min(farthest, max(_FAR, 1e20 * (abs(center) + radius)))
+    farthest = min(farthest, max(FAR, 1e20 * (abs(center) + radius)))
     floor, ceiling = max(floor, -farthest), min(ceiling, farthest)
     low, high = max(center - radius, floor), min(center + radius, ceiling)
     if integer:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dfds._checks import numbers, positive, show
+from dfds._space.names import by_name
 from dfds._space.unit_cube import Space
 from dfds._strategy import Array
 
@@ -106,7 +107,8 @@ SHAPES: dict[str, type[Shape]] = {"ball": BallShape, "linear": Polytope, "test":
 def parse_region(region: Any, space: Space) -> Shape:
     count = len(space.axes)
     if isinstance(region, Ball):
-        center = numbers(region.center, "The center of the region")
+        subject, labels = "The center of the region", [axis.label for axis in space.axes]
+        center = numbers(by_name(region.center, labels, subject), subject)
         if center.shape not in ((), (count,)) or not np.isfinite(center).all():
             raise ValueError(
                 f"The center of the region is {show(center)}, but must hold one finite number "

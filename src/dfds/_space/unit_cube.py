@@ -38,6 +38,7 @@ class Space:
         self.dimension = len(free)
         self.levels = np.array([min(count, _MOST_LEVELS) for count in counts], dtype=np.int64)
         self.categorical = np.array([axis.categorical for axis in free], dtype=np.bool_)
+        self.unordered = self.categorical | (self.levels == 2)
         self.size = math.prod(counts)  # How many points there are; 0 if a variable is continuous.
         self.low = np.array([axis.low for axis in free])
         self.high = np.array([axis.high for axis in free])
@@ -48,10 +49,13 @@ class Space:
         self._grid_high = self.high[self.discrete]
         self._grid_last = self.levels[self.discrete] - 1.0
         self._grid_last[self._grid_last >= _MOST_LEVELS] = np.inf
+        # Counted from so far a bound, small integers would lose their digits.
+        self._far_integers = np.flatnonzero((self._grid_step == 1) & (self._grid_low < -(2.0**52)))
         self._decimal_scale = np.array([_decimal_scale(free[index]) for index in self.discrete])
         self._decimal = np.flatnonzero(self._decimal_scale)
 
-        self._log = np.flatnonzero([_is_log(axis) for axis in free])
+        self.logarithmic = np.array([_is_log(axis) for axis in free], dtype=np.bool_)
+        self._log = np.flatnonzero(self.logarithmic)
         lines = np.array([_line(axis) for axis in free]).reshape(-1, 3)
         self._origin, self._width, self._factor = np.ascontiguousarray(lines.T)
         self._plain = not (self._log.size or self.discrete.size or (self._factor != 1).any())
@@ -105,7 +109,12 @@ class Space:
     def snap(self, u: Array) -> Array:
         if not self.discrete.size:
             return u.copy()
-        return np.where(self.levels > 0, self.to_unit(self.to_user(u)), u)
+        if self._log.size and self.levels[self._log].any():
+            return np.where(self.levels > 0, self.to_unit(self.to_user(u)), u)
+        cells = np.maximum(self.levels, 1.0)
+        return np.where(
+            self.levels > 0, (np.minimum(np.floor(u * cells), cells - 1) + 0.5) / cells, u
+        )
 
     def spacing(self, u: Array) -> Array:
         gaps = self.step / self._factor
@@ -184,7 +193,9 @@ class Space:
 
     def _on_grid(self, values: Array, within_box: bool = True) -> Array:
         steps = np.rint((values - self._grid_low) / self._grid_step)
-        values = self._grid_low + steps * self._grid_step
+        given, values = values, self._grid_low + steps * self._grid_step
+        if self._far_integers.size:
+            values[..., self._far_integers] = np.rint(given[..., self._far_integers])
         if self._decimal.size:
             scale = self._decimal_scale[self._decimal]
             values[..., self._decimal] = np.rint(values[..., self._decimal] * scale) / scale

@@ -39,13 +39,19 @@ class Descent:
         self.trail: deque[Sample] = deque([start], maxlen=self.window)  # The recent centres.
         self.model: TrustRegion | None = None
         self.solver: TrustRegion | QuasiNewton | None = None
+        self.paused: tuple[TrustRegion | QuasiNewton, float] | None = None  # With the noise then.
         # From a point that was rejected without a value, the way down is towards feasibility.
         self.seeks_feasibility = start.value == math.inf
         if not count or start.violation == math.inf:
             return
         start = self._as_modelled(start)
+        narrow = radius < const.NEAR_BOTTOM_RADIUS
+        if state.radii is not None:
+            radius *= float(state.radii.max()) / const.FIRST_RADIUS
         if count <= const.TRUST_MOST_VARIABLES:
-            self.solver = self.model = TrustRegion(state, start, radius, self.seeks_feasibility)
+            self.solver = self.model = TrustRegion(
+                state, start, radius, self.seeks_feasibility, narrow
+            )
         elif self._can_differentiate():
             self.solver = QuasiNewton(state, start, radius, unit=abs(start.value) or 1.0)
 
@@ -77,13 +83,34 @@ class Descent:
         return const.DESCENT_HOPE * self.recent_gain < gap(now, iterate)
 
     def propose(self) -> Candidate | None:
-        while (solver := self.solver) is not None:
+        if self.paused is not None and not self.state.noise.due:
+            self._resume(*self.paused)
+        while self.paused is None and (solver := self.solver) is not None:
+            if isinstance(solver, QuasiNewton) and not self.state.noise.complete:
+                self._pause(solver, math.inf)
+                break
             if (offer := solver.propose()) is not None:
                 return Candidate(offer[0], Phase.REFINEMENT, SolverTicket(self, solver, offer[1]))
             if not solver.done:
                 break
-            self._hand_over()
+            if self.best is self.state.iterate and self.state.noise.is_stale(self.best.value):
+                self._pause(solver, self.state.noise.size)
+            else:
+                self._hand_over()
         return None
+
+    def _pause(self, solver: TrustRegion | QuasiNewton, noise: float) -> None:
+        """Until the noise has been measured."""
+        self.paused, self.state.noise.due = (solver, noise), True
+
+    def _resume(self, solver: TrustRegion | QuasiNewton, old_noise: float) -> None:
+        """A solver that noise has stopped goes on, if the noise has shrunk since."""
+        self.paused = None
+        usable = solver is self.model or self._can_differentiate()
+        if usable and self.state.noise.size < old_noise / 2:
+            solver.resume()
+        else:
+            self._hand_over()
 
     def update(self, candidate: Candidate, sample: Sample | None) -> None:
         candidate.ticket.solver.update(candidate.ticket.note, sample and self._as_modelled(sample))
@@ -115,7 +142,7 @@ class Descent:
         return worst_constraint(sample) if self.seeks_feasibility else sample
 
     def _can_differentiate(self) -> bool:
-        return len(self.state.continuous) > 0
+        return len(self.state.continuous) > 0 and not self.state.noise.spoils_differences
 
     def _review_model(self) -> None:
         """The model goes on past its budget while it gains and the valley is round."""

@@ -6,7 +6,8 @@ import math
 
 from dfds._refined import constants as const
 from dfds._refined.descent.descent import Descent
-from dfds._refined.state import SearchState
+from dfds._refined.descent.quasi_newton.solver import QuasiNewton
+from dfds._refined.state import SearchState, gap
 from dfds._strategy import Candidate, Sample
 
 
@@ -19,7 +20,25 @@ class Polish:
 
     @property
     def due(self) -> bool:
-        return self.descent is None and self.finished is not self.state.iterate
+        iterate, finished = self.state.iterate, self.finished
+        if self.descent is not None or iterate is None or finished is iterate:
+            return False
+        return finished is None or gap(iterate, finished) <= -const.LUCK * self.state.noise.size
+
+    @property
+    def gains_much(self) -> bool:
+        descent = self.descent
+        return descent is not None and descent.recent_gain > const.LARGE_GAIN * self.state.depth
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether quasi-Newton steps work as planned, and so will reach the bottom in the end."""
+        solver = self.descent and self.descent.solver
+        return isinstance(solver, QuasiNewton) and solver.steadiness > 0.5
+
+    @property
+    def in_long_valley(self) -> bool:
+        return self.descent is not None and self.descent.in_long_valley
 
     def start(self, radius: float | None = None) -> None:
         state, iterate = self.state, self.state.iterate

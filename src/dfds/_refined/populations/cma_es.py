@@ -111,7 +111,7 @@ class CMAES:
         iterate, bottom, leader = self.state.iterate, self.state.bottom, self.leaders[-1]
         assert iterate is not None
         too_long = self.normal.generation > 100 + 150 * len(self.normal.mean) ** 1.5
-        if too_long or not self.radius > 1e-13:
+        if too_long or not self.radius > self.state.noise.least_radius:
             return True
         if len(self.leaders) < const.CMA_FEWEST_GENERATIONS:
             return False

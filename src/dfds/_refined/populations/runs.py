@@ -58,7 +58,7 @@ class CMARuns(Runs):
             usual = 4 + 3 * math.log(len(state.ordered))
             size = int(usual * const.CMA_FIRST_SIZE * 2 ** (self.runs % const.CMA_DOUBLINGS))
             self._count_run()
-            start = state.random_point() if self.failures % 2 else state.iterate.u
+            start = state.random_point() if self.failures % 2 else state.favorite.u
             self.run = CMAES(state, start, const.CMA_SIGMA, size)
         offer = self.run.propose()
         return offer and Candidate(offer[0], Phase.REFINEMENT, (self.run, offer[1]))

@@ -132,7 +132,7 @@ class GuidedRays(Rays):
             return self._short_ray(origin, directions.diagonal(state, self.diagonals.pop()))
         axis = self._next_axis()
         direction = directions.along_axis(state, axis)
-        if state.cube.categorical[axis]:
+        if state.cube.unordered[axis]:
             options = directions.other_options(state, origin, axis)
             return RayProfile(state, origin, direction, options, zooms=0, looks=0)
         zooms = min(const.AXIS_ZOOMS * self.sweeps, const.AXIS_MOST_ZOOMS)

@@ -21,12 +21,13 @@ class Differences:
         merit: Merit,
         hessian: Array,
         size: float,
-        longest: float,
+        limits: tuple[float, float],
     ) -> None:
-        """`size` is the wanted length of a probe in the metric of the Hessian; `longest` its
-        limit in the cube.
+        """`size` is the wanted length of a probe in the metric of the Hessian; `limits` are
+        its least and greatest length in the cube.
         """
         self.cube, self.center, self.free, self.merit = cube, center, free, merit
+        shortest, longest = limits
         here, count = center.u[free], len(free)
         # A variable at a bound is probed alone, so that every probe has a side that is in bounds.
         inner = (here > longest) & (here < 1 - longest)
@@ -34,8 +35,6 @@ class Differences:
         if inner.any():
             axes[np.ix_(inner, inner)] = conjugate_axes(hessian[np.ix_(inner, inner)])
         lengths = np.linalg.norm(axes, axis=0)
-        # Constraints round more coarsely than the metric, which is the objective's, can know.
-        shortest = longest if merit.count or cube.region is not None else 1e-13
         self.moves = (axes * ((size * lengths).clip(shortest, longest) / lengths)).T.copy()
         self.rises = np.zeros((count, 1 + merit.count))
         self.unsent = list(range(count))

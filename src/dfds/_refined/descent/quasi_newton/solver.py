@@ -35,7 +35,7 @@ class QuasiNewton:
     ) -> None:
         """Values and the `hessian` are in the given unit. `softness` scales it for the steps."""
         self.cube, self.free = state.cube, state.continuous
-        self.depth = state.depth
+        self.state, self.depth = state, state.depth
         self.center = center
         self.merit = Merit(center)
         self.radius, self.unit, self.softness = radius, unit, softness
@@ -43,6 +43,7 @@ class QuasiNewton:
         self.hessian = np.eye(len(self.free)) / radius**2 if hessian is None else hessian
         self.done = not self.merit.knows(center)
         self.converged = False
+        self.steadiness = 0.0  # The share of recent steps that could be taken about as planned.
         self.gains = self.sidesteps = self.corrections = self.flat_probes = 0
         self.last: tuple[Array, Array, Array] | None = None  # Point, Jacobian and multipliers.
         self.move = np.zeros(len(self.free))
@@ -74,15 +75,29 @@ class QuasiNewton:
         elif not self.differences.missing:
             self._start_line_search()
 
+    def resume(self) -> None:
+        """Go on with what it has learned, from a new gradient."""
+        self.done = self.converged = not self.merit.knows(self.center)
+        if self.last is not None:
+            self.guessed, self.softness = False, 1.0
+        self.line, self.last = None, None
+        self.differences = self._plan_differences()
+
     def _plan_differences(self) -> Differences:
         self._repair_hessian()
-        rounding = _EPSILON * abs(self.center.value) / self.unit
-        size = max(4 * math.sqrt(rounding), 1e-4 * self.length)
+        noise = self.state.noise
+        rounding = max(_EPSILON * abs(self.center.value), noise.size) / self.unit
+        size = max(const.PROBE_SIZE * math.sqrt(rounding), 1e-4 * self.length)
         # The metric may be far too soft, so limit the probes by the rounding of the value too.
         offset = abs(self.center.value) / self.depth if self.depth > 0 else 1.0
         longest = (1e-8 if self.merit.count else 2e-9) * math.sqrt(min(max(offset, 1.0), 1e8))
+        # Constraints round more coarsely than the metric, which is the objective's, can know.
+        shortest = longest if self.merit.count or self.cube.region is not None else 1e-13
+        if noise.size and self.depth > 0:
+            shortest = max(shortest, noise.finest_step)
+            longest = max(shortest, longest, const.NOISY_PROBE * math.sqrt(noise.size / self.depth))
         return Differences(
-            self.cube, self.center, self.free, self.merit, self.hessian, size, longest
+            self.cube, self.center, self.free, self.merit, self.hessian, size, (shortest, longest)
         )
 
     def _repair_hessian(self) -> None:
@@ -134,7 +149,10 @@ class QuasiNewton:
             slope += merit.penalty(now + jacobian[1 : 1 + merit.count] @ self.move)
             slope -= merit.penalty(now)
         self.line = LineSearch(merit(self.center), slope, may_extend=not merit.count)
-        negligible = not -slope > 4 * _EPSILON * abs(self.line.start) and not self.center.violation
+        negligible = (
+            not -slope > max(4 * _EPSILON * abs(self.line.start), self.state.noise.size)
+            and not self.center.violation
+        )
         self.done = negligible or not np.abs(self.move).max() > 1e-15
         self.converged = self.done and not self.corrections
 
@@ -180,6 +198,7 @@ class QuasiNewton:
         line.record(length, merit, sample)
         if not line.finished:
             return
+        self.steadiness += 0.3 * ((line.best_length > 0.2) - self.steadiness)
         if line.best is not None:
             self.center = line.best
             self.length *= line.best_length

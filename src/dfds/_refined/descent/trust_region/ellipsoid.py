@@ -13,11 +13,11 @@ from dfds._strategy import Array
 class Ellipsoid:
     """A move in the cube is shape @ z. The last model's Hessian is kept in step with the shape."""
 
-    def __init__(self, count: int, radius: float) -> None:
-        self.shape = np.eye(count) * radius
-        self.inverse = np.eye(count) / radius
-        self.hessian = np.zeros((count, count))
-        self.radius = radius  # The furthest that it reaches along any variable.
+    def __init__(self, radii: Array) -> None:
+        self.shape = np.diag(radii)
+        self.inverse = np.diag(1 / radii)
+        self.hessian = np.zeros_like(self.shape)
+        self.radius = float(radii.max())  # The furthest that it reaches along any variable.
 
     @property
     def extents(self) -> Array:

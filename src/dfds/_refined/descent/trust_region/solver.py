@@ -36,14 +36,18 @@ class Request(NamedTuple):
 class TrustRegion:
     """Alternates model steps with probes in the direction where the slope is least certain."""
 
-    def __init__(self, state: SearchState, center: Sample, radius: float, seeking: bool) -> None:
+    def __init__(
+        self, state: SearchState, center: Sample, radius: float, seeking: bool, narrow: bool
+    ) -> None:
         self.seeking = seeking  # If so, it minimizes the worst constraint.
         self.state = state
         self.center = center
-        self.near_bottom = center if radius < const.NEAR_BOTTOM_RADIUS else None
+        self.near_bottom = center if narrow else None
         self.merit = Merit(center)
         self.multipliers = np.zeros(self.merit.count)
-        self.region = Ellipsoid(len(state.ordered), radius)
+        radii = state.radii
+        proportions = np.ones(len(center.u)) if radii is None else radii / radii.max()
+        self.region = Ellipsoid(radius * proportions[state.ordered])
         self.unit = 0.0  # The model's values are in this unit, so their scale does not matter.
         self.noise = const.QUADRATIC_NOISE
         self.done = not self.merit.knows(center)
@@ -62,8 +66,13 @@ class TrustRegion:
         self._set_variables(state.ordered)
         self.first_axes: list[int] = state.rng.permutation(len(self.free)).tolist()
         if not self.done:
-            squares = self.neighbors.nearest(center, self.region.inverse)[1]
-            if (squares < 4).sum() >= 2 * len(self.free):
+            offsets, squares, _ = self.neighbors.nearest(center, self.region.inverse)
+            near = offsets[squares < 4.01]
+            if len(near) >= 2 * len(self.free) or (
+                radii is not None
+                and len(near) >= len(self.free)
+                and np.linalg.svd(near, compute_uv=False)[-1] > 0.1
+            ):
                 self.first_axes = []
 
     def propose(self) -> tuple[Array, Request] | None:
@@ -76,7 +85,7 @@ class TrustRegion:
         if self.waiting and self.neighbors.stored <= len(self.free):
             return None
         self.model = model = self.model or self._fit()
-        if model is None:
+        if model is None or self.unit < const.NOISE_FLOOR * self.state.noise.size:
             self.done = True
             return None
         precisions, directions = self._certainty(model)
@@ -116,7 +125,10 @@ class TrustRegion:
             self.region.rescale(min(self._judge(request.step, sample), 1 / self.region.radius))
         self._drop_model()
         self.observe(sample)
-        self.done = not self.region.radius > 1e-13
+        self.done = not self.region.radius > self.state.noise.least_radius
+
+    def resume(self) -> None:
+        self.done = not self.merit.knows(self.center)
 
     def observe(self, sample: Sample) -> None:
         """Use a point, whoever paid for it."""
