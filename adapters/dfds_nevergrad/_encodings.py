@@ -13,8 +13,6 @@ import dfds
 from . import _host
 from ._ranges import Vector, range_at
 
-Variable = dfds.Real | dfds.Integer | dfds.Categorical | dfds.Unbounded
-
 # A softmax weight whose probability rounds to 1, so a copy of the candidate draws the same option.
 _CERTAIN = 40.0
 _LARGEST_INTEGER = 2.0**63 - 1024  # The last float that Nevergrad's int64 holds.
@@ -23,7 +21,7 @@ _LARGEST_INTEGER = 2.0**63 - 1024  # The last float that Nevergrad's int64 holds
 class Encoding(ABC):
     """Reads and writes the same leaf in every candidate. `start` is its initial value."""
 
-    variables: list[Variable]
+    variables: list[dfds.Variable]
     start: Vector
     low: Vector
     high: Vector
@@ -116,7 +114,7 @@ class _Integers(_Numbers):
         rows = np.column_stack([self.low, self.high, self.start, self._range.scale]).tolist()
         self.variables = []
         for (low, high, center, scale), label in zip(rows, _names(name, len(rows)), strict=True):
-            variable: Variable
+            variable: dfds.Variable
             if unordered:
                 variable = dfds.Categorical(self._rounding(leaf).arity, name=label)
             elif np.isfinite([low, high]).all():

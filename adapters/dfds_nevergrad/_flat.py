@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 import dfds
 
 from . import _host
-from ._encodings import Encoding, Variable, encoding_of
+from ._encodings import Encoding, encoding_of
 from ._ranges import Vector
 
 Path = tuple[Any, ...]  # The keys that lead from the root to a parameter.
@@ -37,7 +37,7 @@ class FlatParametrization:
         self.root = root
         self._nodes: list[tuple[Path, ng.p.Parameter]] = []
         self._leaves: list[_Leaf] = []
-        self.variables: list[Variable] = []
+        self.variables: list[dfds.Variable] = []
         self._add(root, (), ())
         encodings = [leaf.encoding for leaf in self._leaves]
         self.start = np.concatenate([encoding.start for encoding in encodings])
@@ -70,7 +70,7 @@ class FlatParametrization:
                 _Leaf(path, encoding, slice(first, len(self.variables)), conditions)
             )
 
-    def variables_around(self, x0: Vector) -> list[Variable]:
+    def variables_around(self, x0: Vector) -> list[dfds.Variable]:
         """The variables, with a search that starts around x0 wherever the box gives no scale."""
         return list(map(_around, self.variables, x0.tolist(), self._sigma.tolist()))
 
@@ -144,7 +144,7 @@ class FlatParametrization:
         return violations
 
 
-def _around(variable: Variable, center: float, sigma: float) -> Variable:
+def _around(variable: dfds.Variable, center: float, sigma: float) -> dfds.Variable:
     if isinstance(variable, dfds.Unbounded):
         return replace(variable, center=center)
     if isinstance(variable, dfds.Categorical) or variable.log:
