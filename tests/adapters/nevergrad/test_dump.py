@@ -17,6 +17,8 @@ from dfds_nevergrad import DFDS, DFDSPaper, ParametrizedDFDS
 # Written by `begin(DFDS)` as a pickle of (optimizer, pending candidates). Never write it again.
 SAMPLE = Path(__file__).parents[2] / "samples" / "nevergrad_dump_v1.pkl"
 SAMPLE_BEST_LOSS = 1.4434417928295136
+# A pickle of `begin_noisy()`. Never write it again.
+SAMPLE_V2 = SAMPLE.with_name("nevergrad_dump_v2.pkl")
 
 
 def space():
@@ -105,6 +107,23 @@ def test_the_stored_sample_keeps_its_evaluations_and_goes_on():
     assert optimizer.num_tell_not_asked == 0
     advance(optimizer, 100)
     assert optimizer.recommend().loss < SAMPLE_BEST_LOSS
+
+
+def begin_noisy():
+    """An optimizer, its told candidates and its pending ones."""
+    optimizer = DFDS(space(), seed=0, noisy=True)
+    candidates = [optimizer.ask() for _ in range(10)]
+    finish(optimizer, candidates[:8])
+    return optimizer, candidates[:8], candidates[8:]
+
+
+def test_the_stored_sample_with_noise_keeps_its_answer_and_goes_on():
+    optimizer, told, pending = pickle.loads(SAMPLE_V2.read_bytes())
+    assert optimizer._search.settings.noisy
+    assert optimizer._search.evaluations == len(told) == 8
+    assert optimizer.recommend().get_value_hash() in {each.get_value_hash() for each in told}
+    finish(optimizer, [*pending, optimizer.ask()])
+    assert (optimizer.num_tell, optimizer.num_tell_not_asked) == (11, 0)
 
 
 def test_a_dump_from_a_newer_release_is_refused():

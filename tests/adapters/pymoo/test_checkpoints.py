@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from pymoo.core.population import Population
 from pymoo.optimize import minimize
+from pymoo.problems import get_problem
 from pymoo.termination import get_termination
 from pymoo_problems import Mixed, Recorded, bowl
 
@@ -18,6 +19,8 @@ from dfds_pymoo import DFDS
 # pymoo's g6 with DFDS(batch_size=4, seed=0) and its default termination, pickled by dfds 0.1.0
 # after 10 generations and one further ask. Never write it anew: add a file for a new format.
 SAMPLE = Path(__file__).parents[2] / "samples" / "pymoo_algorithm_v1.pickle"
+# A pickle of `begin_noisy()`. Never write it anew either.
+SAMPLE_V2 = SAMPLE.with_name("pymoo_algorithm_v2.pickle")
 
 COPIERS = {
     "pickle": lambda algorithm: pickle.loads(pickle.dumps(algorithm)),
@@ -107,3 +110,23 @@ def test_the_stored_sample_loads_with_its_evaluations_and_runs_on():
     algorithm.run()
     assert algorithm.search.evaluations == 70
     assert (algorithm.opt[0].cv, algorithm.opt[0].f) <= before
+
+
+def begin_noisy():
+    """An algorithm after 12 evaluations, and a population that it has asked for."""
+    algorithm = DFDS(batch_size=4, seed=0, noisy=True).setup(get_problem("g24"))
+    for _ in range(3):
+        algorithm.next()
+    return algorithm, algorithm.ask()
+
+
+def test_the_stored_sample_with_noise_keeps_its_result_and_runs_on():
+    algorithm, pending = pickle.loads(SAMPLE_V2.read_bytes())
+    assert algorithm.noisy and algorithm.search.settings.noisy
+    assert algorithm.search.evaluations == 12
+    assert algorithm.result().success
+    algorithm.tell(infills=algorithm.evaluator.eval(algorithm.problem, pending))
+    algorithm.termination = ("n_eval", 24)
+    result = algorithm.run()
+    assert (algorithm.search.evaluations, algorithm.search.pending) == (24, 0)
+    assert algorithm.problem.evaluate(result.X)[1] == pytest.approx(result.G)
