@@ -81,6 +81,15 @@ def test_bits_in_any_form_reach_the_search_with_two_values(make):
     assert {replace(each, name=None) for each in bounds} < {dfds.Integer(0, 1), dfds.Categorical(2)}
 
 
+@pytest.mark.parametrize(
+    "kind", [Binary, lambda: Integer(bounds=(0, 1)), lambda: Choice(options=[0, 1])]
+)
+def test_hidden_bits_are_found_in_any_form(kind):
+    hidden = np.random.default_rng(0).integers(2, size=30)
+    problem = Mixed({i: kind() for i in range(30)}, lambda X: np.sum(list(X.values()) != hidden))
+    assert minimize(problem, DFDS(), ("n_eval", 80), seed=0).F[0] == 0
+
+
 def test_a_boolean_vtype_gives_booleans():
     problem = create_random_knapsack_problem(8)
     result = minimize(problem, DFDS(), seed=0)

@@ -1,0 +1,53 @@
+"""A guess in loose bounds, a start outside a constraint, and bits, end to end."""
+
+import sys
+
+import nevergrad as ng
+import numpy as np
+import pytest
+
+from dfds_nevergrad import DFDS
+
+LARGEST = sys.float_info.max
+HIDDEN = np.random.default_rng(0).integers(2, size=30)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # Nevergrad's, on huge bounds.
+@pytest.mark.parametrize("bounds", [(-LARGEST, LARGEST), (0, LARGEST), (-1e6, 1e6), (0, None)])
+def test_a_guess_in_loose_bounds_is_refined(bounds):
+    optimizer = DFDS(ng.p.Array(init=[2.0] * 3, lower=bounds[0], upper=bounds[1]), 600, seed=0)
+    optimizer.register_callback(
+        "ask", ng.callbacks.EarlyStopping(lambda o: o.num_tell and o.recommend().loss < 1e-5)
+    )
+    assert optimizer.minimize(lambda x: np.linalg.norm(x - 0.5)).loss < 1e-5
+
+
+def test_an_integer_guess_in_the_loosest_bounds_is_the_first_point():
+    parametrization = ng.p.Scalar(3, lower=-sys.maxsize, upper=sys.maxsize).set_integer_casting()
+    assert DFDS(parametrization).ask().value == 3
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_start_just_outside_a_cheap_constraint_leads_inside_at_once(seed):
+    def inside(x):
+        return bool(np.all((x > 0) & (x <= 1)))
+
+    optimizer = DFDS(ng.p.Array(shape=(6,)), seed=seed)
+    optimizer.parametrization.register_cheap_constraint(inside)
+    for _ in range(6):
+        candidate = optimizer.ask()
+        assert inside(candidate.value)
+        optimizer.tell(candidate, candidate.value.sum())
+    assert optimizer._search.evaluations < 300  # Rejected points included.
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: ng.p.Array(shape=(30,), lower=0, upper=1).set_integer_casting(),
+        lambda: ng.p.Choice([False, True], repetitions=30),
+        lambda: ng.p.TransitionChoice([0, 1], repetitions=30),
+    ],
+)
+def test_hidden_bits_are_found_in_any_form(make):
+    assert DFDS(make(), 80, seed=0).minimize(lambda bits: np.sum(bits != HIDDEN)).loss == 0
