@@ -29,16 +29,12 @@ def measure(solver: str, name: str, seed: int, percents: Sequence[int]) -> list[
 
 
 @cache
-def scale(name: str, split: int) -> tuple[float, float]:
-    problem = real.load(name, split)
-    return problem.minimum, typical_gap(problem)
+def typical(name: str) -> float:
+    return typical_gap(real.load(name, seed=0))
 
 
 def digits(value: float, case: Case) -> float:
-    name, seed = case
-    by_split = isinstance(real.TASKS[name].best_known, tuple)
-    minimum, typical = scale(name, seed % real.SPLITS if by_split else 0)
-    return percent_of_digits((value - minimum) / typical, DIGITS)
+    return percent_of_digits((value - real.best_known(*case)) / typical(case[0]), DIGITS)
 
 
 def count_best(ours: Readings, peers: Mapping[str, Readings]) -> str:
@@ -60,7 +56,7 @@ NINE = Family(
     name="real-nine",
     title="Real problems",
     plain_words="Spacecraft trajectories, clusters of atoms and a regression model",
-    experiment=Experiment("real", measure, (10, 40, 100), preload=lambda name: scale(name, 0)),
+    experiment=Experiment("real", measure, (10, 40, 100), preload=typical),
     problems=_NAMES[:9],
     runs=range(10),
     tuning_runs=range(100, 106),

@@ -1,6 +1,7 @@
 """Objectives from practice: trajectories, atomic clusters, calibration and clustering."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -127,9 +128,11 @@ TASKS = {
 }
 
 
+def best_known(name: str, seed: int) -> float:
+    best = TASKS[name].best_known
+    return best[seed % SPLITS] if isinstance(best, tuple) else best
+
+
 def load(name: str, seed: int) -> Problem:
     """With the best known value as its minimum."""
-    make, _, best = TASKS[name]
-    problem = make(seed)
-    minimum = best[seed % SPLITS] if isinstance(best, tuple) else best
-    return Problem(problem.function, problem.bounds, minimum)
+    return replace(TASKS[name].make(seed), minimum=best_known(name, seed))
