@@ -50,7 +50,7 @@ class Result(NamedTuple):
 
     def report(self, search: DFDS, value: float, proposal: Proposal | None = None) -> None:
         """Give this result to an inner search, to which it is worth `value`."""
-        value = np.inf if self.failed or self.violation == np.inf else value
+        value = np.inf if self.failed else value
         if proposal is None:
             search.observe(self.x, value, inequalities=self.constraints, unused=self.unused)
         else:
@@ -59,6 +59,7 @@ class Result(NamedTuple):
 
 
 def finite(values: Array) -> Array:
+    """The values, with infinite and nearly infinite ones cut off."""
     return np.minimum(np.maximum(values, -_LARGEST), _LARGEST)
 
 

@@ -1,4 +1,4 @@
-"""Shares the evaluations out among the parts, by the hypervolume that each has added lately."""
+"""Shares the turns out among the parts, by the hypervolume that each has added lately."""
 
 from __future__ import annotations
 
@@ -6,32 +6,36 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfds._pareto import constants
+from dfds._pareto import constants as const
 from dfds._strategy import Array
 
 
 @dataclass
 class Schedule:
+    """Each array has an entry for each part."""
+
     gains: Array
-    results: Array
-    credit: Array
+    results: Array  # How many it took for those gains. Both fade.
+    credit: Array  # Turns that it is owed.
 
     @classmethod
     def begin(cls, parts: int) -> Schedule:
         return cls(np.zeros(parts), np.zeros(parts), np.zeros(parts))
 
-    def next_turn(self) -> int:
-        least = np.array(constants.LEAST_SHARE)
-        rates = (self.gains / np.maximum(self.results, 1e-9)) ** constants.POWER * (least > 0)
-        earned = rates / rates.sum() if rates.sum() else least / least.sum()
-        self.credit += least + (1 - least.sum()) * earned
-        part = int(self.credit.argmax())
+    def shares(self, certain: Array) -> Array:
+        """What is left beside the certain shares goes by each part's gain for a result."""
+        rates = self.gains / np.maximum(self.results, 1e-9)
+        earned = rates if rates.any() else certain
+        return certain + (1 - certain.sum()) * earned / earned.sum()
+
+    def next_turn(self, shares: Array) -> int:
+        self.credit += shares / shares.sum()
+        part = int(np.where(shares > 0, self.credit, -np.inf).argmax())
         self.credit[part] -= 1
         return part
 
     def note(self, part: int, gain: float) -> None:
-        fading = constants.GAIN_MEMORY ** (1 / 3)
-        self.gains *= fading
-        self.results *= fading
+        self.gains *= const.FADING
+        self.results *= const.FADING
         self.gains[part] += gain
         self.results[part] += 1

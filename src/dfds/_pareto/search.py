@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+import copy
+import functools
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dfds import _checks
 from dfds._machine.records import Proposal
-from dfds._machine.search import DFDS
 from dfds._machine.settings import Seed, Settings
 from dfds._machine.stop_reason import StopReason
-from dfds._pareto import constants
+from dfds._pareto import constants as const
 from dfds._pareto.ledger import Ledger
-from dfds._pareto.portfolio import Portfolio
 from dfds._pareto.results import ParetoPoint
+from dfds._pareto.state import SharedState
 from dfds._space.regions import Ball
 from dfds._space.variables import Variable
 from dfds._strategy import Array
@@ -24,7 +25,6 @@ from dfds._strategy import Array
 if TYPE_CHECKING:
     from scipy.optimize import Bounds, LinearConstraint
 
-_KEYWORDS = ("bounds", "objectives", "x0", "seed", "integrality", "region", "equality_tolerance")
 # The other keywords of `DFDS`: the value that each may have here, and why no other.
 _FOR_ONE_OBJECTIVE: dict[str, tuple[Any, str]] = {
     "variant": ("refined", "the published method takes one objective"),
@@ -34,6 +34,22 @@ _FOR_ONE_OBJECTIVE: dict[str, tuple[Any, str]] = {
     "epsilon": (None, "there is no single value to gain on"),
     "max_directions": (None, "there is no single iterate whose failed directions could count"),
 }
+
+
+def _takes_defaults_of_dfds(function: _checks.Function) -> _checks.Function:
+    """Adapters pass on all their options, so those for one objective may come at their defaults."""
+
+    @functools.wraps(function)
+    def checked(*args: Any, **keywords: Any) -> Any:
+        for name, (default, reason) in _FOR_ONE_OBJECTIVE.items():
+            if not np.array_equal(value := keywords.pop(name, default), default):
+                raise ValueError(
+                    f"{name}={_checks.show(value)} does not work with several objectives: "
+                    f"{reason}. Leave it out, or combine the objectives into one."
+                )
+        return function(*args, **keywords)
+
+    return cast(_checks.Function, checked)
 
 
 class ParetoSearch:
@@ -53,6 +69,8 @@ class ParetoSearch:
         equality_tolerance: How far from 0 an equality constraint may be and still hold.
     """
 
+    @_takes_defaults_of_dfds
+    @_checks.explains_keywords
     def __init__(
         self,
         bounds: Bounds | Iterable[Variable | Sequence[float] | Array],
@@ -67,19 +85,20 @@ class ParetoSearch:
         | Callable[[Array], Any]
         | None = None,
         equality_tolerance: float = 1e-4,
-        **others: Any,
     ) -> None:
-        objectives = _read_objectives(objectives)
-        _refuse_options(others)
-        books = DFDS(
+        from dfds._pareto.portfolio import Portfolio  # It needs SciPy, which is slow to import.
+
+        ledger = Ledger.begin(
             bounds,
+            _read_objectives(objectives),
             x0=x0,
             seed=seed,
             integrality=integrality,
             region=region,
             equality_tolerance=equality_tolerance,
         )
-        self._portfolio = Portfolio.begin(Ledger(books, objectives))
+        rng = np.random.default_rng(ledger.settings.seed)
+        self._portfolio = Portfolio.begin(SharedState.begin(ledger, rng))
 
     def ask(self) -> Proposal:
         """The next point to evaluate. This never waits, and works after a stop too."""
@@ -153,7 +172,7 @@ class ParetoSearch:
     @property
     def settings(self) -> Settings:
         """The options in force, with the defaults filled in."""
-        return self._ledger.books.settings
+        return self._ledger.settings
 
     @property
     def _ledger(self) -> Ledger:
@@ -165,6 +184,30 @@ class ParetoSearch:
             f"evaluations={self.evaluations} pending={self.pending} front={len(self.front)}>"
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        from dfds._pareto.pickling import dump_state
+
+        extras = {name: item for name, item in vars(self).items() if name != "_portfolio"}
+        return dump_state(self._portfolio) | {"attributes": extras}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        from dfds._pareto.pickling import load_state
+
+        self._portfolio = load_state(state)
+        vars(self).update(state["attributes"])
+
+    def __copy__(self) -> ParetoSearch:
+        """The books and the parts must stay in step, so no copy may share any of them."""
+        return copy.deepcopy(self)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> ParetoSearch:
+        from dfds._pareto.pickling import clone
+
+        twin = memo[id(self)] = object.__new__(type(self))
+        memo[id(self._portfolio)] = clone(self._portfolio, memo)
+        vars(twin).update(copy.deepcopy(vars(self), memo))
+        return twin
+
 
 def _read_objectives(objectives: Any) -> int:
     count = _checks.whole(objectives, "objectives (how many there are)", least=1)
@@ -172,21 +215,9 @@ def _read_objectives(objectives: Any) -> int:
         raise ValueError(
             "objectives is 1, but must be at least 2. Use dfds.DFDS for one objective."
         )
-    if count > constants.MOST_OBJECTIVES:
+    if count > const.MOST_OBJECTIVES:
         raise ValueError(
-            f"There are {count} objectives, but DFDS takes at most {constants.MOST_OBJECTIVES}. "
+            f"There are {count} objectives, but DFDS takes at most {const.MOST_OBJECTIVES}. "
             "Combine some, turn some into constraints, or use a method such as NSGA-III."
         )
     return count
-
-
-def _refuse_options(options: dict[str, Any]) -> None:
-    """Adapters pass on all their options, so those of `DFDS` may come with their defaults."""
-    _checks.refuse_keywords([name for name in options if name not in _FOR_ONE_OBJECTIVE], _KEYWORDS)
-    for name, value in options.items():
-        default, reason = _FOR_ONE_OBJECTIVE[name]
-        if not np.array_equal(value, default):
-            raise ValueError(
-                f"{name}={_checks.show(value)} does not work with several objectives: {reason}. "
-                "Leave it out, or combine the objectives into one."
-            )

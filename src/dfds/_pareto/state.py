@@ -3,15 +3,37 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from dfds._pareto import constants
+from dfds._machine.search import DFDS
+from dfds._pareto import constants as const
 from dfds._pareto.front import Front
-from dfds._pareto.ledger import Ledger
+from dfds._pareto.gaps import Gaps
+from dfds._pareto.ledger import Ledger, domain_of
 from dfds._pareto.results import Result
-from dfds._strategy import Array, Phase
+from dfds._pareto.scale import Scale
+from dfds._space.domain import Domain
+from dfds._strategy import Array, Mask, Phase
+
+
+class Offer(NamedTuple):
+    x: Array  # Neither evaluated nor pending.
+    phase: Phase
+    ticket: Any = None  # The part's own plain-data note, which comes back with the result.
+
+
+class Part(Protocol):
+    def propose(self, state: SharedState) -> Offer | None:
+        """None if the part has no new point to offer."""
+
+    def update(self, result: Result, gain: float, ticket: Any) -> None:
+        """Take any result, with the hypervolume that it added. Only its own has a ticket."""
+
+    def forget(self, ticket: Any) -> None:
+        """Stop expecting a result for this offer."""
 
 
 @dataclass
@@ -19,32 +41,92 @@ class SharedState:
     ledger: Ledger
     rng: np.random.Generator
     front: Front
+    scale: Scale
+    ties: Array  # How often each objective's best value has been met again.
+    gaps: Gaps = field(default_factory=Gaps)
     recent: dict[bytes, Result] = field(default_factory=dict)  # By the bytes of x, oldest first.
+    domain: Domain = field(init=False)  # Where rays and short searches look; see `catch_up`.
+
+    def __post_init__(self) -> None:
+        given = self.ledger.domain
+        self.domain = Domain(given.axes, None, given.shape, given.anchor)
+
+    @classmethod
+    def begin(cls, ledger: Ledger, rng: np.random.Generator) -> SharedState:
+        count = ledger.objectives
+        scale = Scale(np.zeros(count), np.ones(count))
+        return cls(ledger, rng, Front.of([], count), scale, np.zeros(count))
+
+    @property
+    def at_floor(self) -> Mask:
+        """The objectives that seem unable to fall further, such as a variable at its bound."""
+        return self.ties >= const.FLOOR_TIES
 
     def record(self, result: Result) -> float:
         """Keep a result, and return the hypervolume that it adds."""
         self.recent[result.x.tobytes()] = result
-        if len(self.recent) > constants.RECENT_RESULTS:
+        if len(self.recent) > const.RECENT_RESULTS:
             del self.recent[next(iter(self.recent))]
-        earlier, self.front = self.front, self.front.with_result(result)
-        return 0.0 if self.front is earlier else self.front.gain_over(earlier, result)
+        front = self.front
+        earlier = front.values if front.feasible else None
+        if earlier is not None and result.violation == 0:
+            excess = self.scale.normalize(result.values)
+            self.ties = np.where(excess < -const.TIE, 0, self.ties + (excess <= const.TIE))
+        if not front.add(result) or not front.feasible:
+            return 0.0
+        latest = islice(reversed(self.recent.values()), const.SCALE_RESULTS)
+        values = [result.values, *(each.values for each in latest if each.violation == 0)]
+        self.scale = Scale.of(front.values, np.array(values))
+        front.thin(self.scale)
+        self.gaps.changes += 1
+        return 0.0 if earlier is None else self.scale.gain(earlier, result.values)
 
-    def known(self) -> dict[bytes, Result]:
-        return {result.x.tobytes(): result for result in self.front.results} | self.recent
+    def catch_up(self, searches: list[DFDS]) -> None:
+        """Bring the gaps up to date, and the box, which spans the front and these searches'."""
+        if self.gaps.changes > const.GAPS_REUSE * len(self.front):
+            self.gaps = Gaps.of(self.front, self.scale)
+        domains = [domain_of(search) for search in searches]
+        axes = domains[0].axes
+        if any(domain.soft for domain in domains):
+            points = [each.x for each in self.front.results]
+            corners = [[(axis.low, axis.high) for axis in domain.axes] for domain in domains]
+            spanned = np.vstack([*points, *(np.transpose(pair) for pair in corners)])
+            sides = zip(
+                axes, spanned.min(axis=0).tolist(), spanned.max(axis=0).tolist(), strict=True
+            )
+            axes = tuple(
+                axis._replace(low=low, high=high).with_margins() for axis, low, high in sides
+            )
+        if axes != self.domain.axes:
+            self.domain = Domain(axes, None, self.domain.shape, self.domain.anchor)
 
+    def known(self) -> list[Result]:
+        """The front and the recent results."""
+        return list(
+            ({each.x.tobytes(): each for each in self.front.results} | self.recent).values()
+        )
 
-class Offer(NamedTuple):
-    x: Array
-    phase: Phase
-    ticket: Any = None  # The part's own plain-data note, which comes back with the result.
+    def nearest(self, u: Array, count: int) -> list[Result]:
+        """The known results that lie closest to a point of the cube, the closest first."""
+        known = self.known()
+        offsets = self.units(known) - u
+        offsets[:, self.domain.unordered] = offsets[:, self.domain.unordered] != 0
+        order = np.einsum("ij,ij->i", offsets, offsets).argsort(kind="stable")
+        return [known[index] for index in order[:count].tolist()]
 
+    def units(self, results: list[Result]) -> Array:
+        """Their points in the unit cube, one in each row."""
+        return self.domain.to_unit(np.array([each.x for each in results]))
 
-class Part(Protocol):
-    def propose(self, state: SharedState) -> Offer | None:
-        """A point, which may turn out not to be new. None if the part has nothing to offer."""
+    def draw_place(self) -> tuple[Result, Result]:
+        """Where to work next: the two ends of a gap, or twice an end of the front."""
+        if self.gaps.ends and self.rng.random() > const.END_CHANCE:
+            return self.gaps.draw(self.rng, 1)[0]
+        end = self.front.results[self.rng.choice(self.front.values.argmin(axis=0))]
+        return end, end
 
-    def update(self, result: Result, ticket: Any) -> None:
-        """Take any part's result. The ticket is None unless the point was this part's."""
-
-    def forget(self, ticket: Any) -> None:
-        """Stop expecting a result for this offer."""
+    def offer(self, u: Array, ticket: Any = None) -> Offer | None:
+        """A ray's point, unless it is old or outside the region."""
+        x = self.domain.realize(u)[1]
+        fits = self.ledger.is_new(x) and self.domain.allows(x)
+        return Offer(x, Phase.RAY, ticket) if fits else None

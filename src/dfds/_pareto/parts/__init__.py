@@ -1,0 +1,1 @@
+"""The parts that propose points. They take turns, and each hears of every result."""

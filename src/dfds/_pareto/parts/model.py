@@ -1,0 +1,120 @@
+"""Rays that are walked on a model of all objectives. Only the most promising point is paid for."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from dfds._pareto import constants as const
+from dfds._pareto.front import shortfalls
+from dfds._pareto.parts.rays import across, unused_of
+from dfds._pareto.results import Result
+from dfds._pareto.state import Offer, SharedState
+from dfds._refined.history import canonical
+from dfds._refined.model.branches import Branches
+from dfds._refined.model.gaussian_process import GaussianProcess, prior_parameters
+from dfds._refined.model.rays import cast_rays
+from dfds._refined.model.surrogate import constraint_columns
+from dfds._strategy import Array
+
+
+@dataclass
+class ModelRays:
+    parameters: Array | None = None  # Of the Gaussian process, as last fitted.
+    proposals: int = 0
+
+    def propose(self, state: SharedState) -> Offer | None:
+        if self.parameters is None:
+            self.parameters = prior_parameters(state.domain.dimension)
+        origin = across(state, [state.draw_place()], 0.5)[0]
+        with np.errstate(all="ignore"):  # A promise that overflows is never the best.
+            model = LocalModel(state, origin, self.parameters)
+            if self.proposals % const.REFIT_PERIOD == 0:
+                model.process.fit(const.FIT_STEPS)
+            self.parameters, self.proposals = model.process.parameters, self.proposals + 1
+            model.condition()
+            return _walk(state, model, origin)
+
+    def update(self, result: Result, gain: float, ticket: Any) -> None:
+        """The shared state keeps all that a result has to tell."""
+
+    def forget(self, ticket: Any) -> None:
+        """Nothing waits for a result."""
+
+
+def _walk(state: SharedState, model: LocalModel, origin: Array) -> Offer | None:
+    """Each round casts rays from the most promising point so far."""
+    best, record = None, -np.inf
+    for number in range(const.MODEL_ROUNDS):
+        points = cast_rays(state.domain, origin, state.rng, model.reach).reshape(-1, len(origin))
+        if number == 0 and state.gaps.ends:
+            gaps = state.gaps.draw(state.rng, const.MODEL_GAP_POINTS)
+            points = np.vstack([points, across(state, gaps, None)])
+        promises = model.promise(points)
+        for index in np.argsort(-promises, kind="stable")[: const.MODEL_TESTS]:
+            if not promises[index] > record:
+                break
+            if offer := state.offer(points[index]):
+                best, origin, record = offer, points[index], promises[index]
+    return best
+
+
+class LocalModel:
+    """A Gaussian process of the objectives and the constraints, on the results near a point."""
+
+    def __init__(self, state: SharedState, center: Array, parameters: Array) -> None:
+        self.state, self.center = state, center
+        domain, near = state.domain, state.nearest(center, const.MODEL_POINTS)
+        points, unused = state.units(near), unused_of(state, near)
+        self.branches = Branches(domain, points, unused) if unused.any() else None
+        self.reach = min(1.0, 2 * float(np.linalg.norm(points[-1] - center))) or 1.0
+
+        # On a log scale, terrible values do not drown the good ones. Failures count as the worst.
+        values = state.scale.normalize(np.array([each.values for each in near]))
+        failed = np.array([each.failed for each in near])
+        values[failed] = values[~failed].max(axis=0, initial=const.REFERENCE)
+        self.lowest = values.min(axis=0)
+        median = np.median(values - self.lowest, axis=0)
+        self.unit = np.where(median > 0, median, 1.0)
+        levels = np.log1p(np.minimum((values - self.lowest) / self.unit, 1e30))
+        targets = np.column_stack([levels, *constraint_columns([r.constraints for r in near])])
+        inputs = self._zoomed(canonical(domain, points, unused))
+        self.process = GaussianProcess(
+            inputs, targets, np.ones(len(near)), domain.unordered, parameters
+        )
+
+    def condition(self) -> None:
+        """Prepare to score points. Those still out join the front with their hoped-for values."""
+        self.process.condition()
+        state = self.state
+        self.front = state.scale.within_reference(state.front.values)
+        if pending := state.ledger.pending_points()[-const.MODEL_PENDING :]:
+            values, feasible = self._hopes(state.domain.to_unit(np.array(pending)))
+            self.front = np.vstack([self.front, values[feasible > 0.5]])
+
+    def promise(self, points: Array) -> Array:
+        """How far each point may lie beyond the front, which is the maximin improvement."""
+        values, feasible = self._hopes(points)
+        lead = shortfalls(values, self.front).min(axis=1)
+        # Far beyond an end of the front, a lead in one objective is dearly paid for in another.
+        room = 1 + const.MODEL_OVERSHOOT - values.max(axis=1)
+        lead = np.minimum(lead, np.maximum(room, lead / 10))
+        return np.where(lead > 0, lead * feasible**2, lead - (1 - feasible))
+
+    def _hopes(self, points: Array) -> tuple[Array, Array]:
+        """Optimistic normalized values, and the chance that each point is feasible."""
+        if self.branches is not None:
+            points = canonical(self.state.domain, points, self.branches.unused_at(points))
+        means, deviations = self.process.predict(self._zoomed(points))
+        count = len(self.lowest)
+        levels = means[:, :count] - const.OPTIMISM * deviations[:, :count]
+        floor = np.where(self.state.at_floor, 0.0, -const.MODEL_OVERSHOOT)
+        values = np.maximum(self.lowest + self.unit * np.expm1(levels), floor)
+        return values, ndtr(-means[:, count:] / deviations[:, count:]).prod(axis=1)
+
+    def _zoomed(self, points: Array) -> Array:
+        """The same lengths then suit a wide neighbourhood and a narrow one."""
+        return np.where(self.state.domain.unordered, points, (points - self.center) / self.reach)

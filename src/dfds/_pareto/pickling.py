@@ -1,0 +1,98 @@
+"""The stored form of a search for several objectives, which every later release must open.
+
+It holds only builtins, arrays and public classes; each `DFDS` in it has its own version. The
+books, the front and the recent results are what the user paid for. The parts' working state has a
+layout version. If that is not today's, fresh parts are told those results.
+"""
+
+from __future__ import annotations
+
+import copy
+import pickle
+from typing import Any
+
+import numpy as np
+
+from dfds._pareto.front import Front
+from dfds._pareto.gaps import Gaps
+from dfds._pareto.ledger import Ledger
+from dfds._pareto.parts.inner import ObjectiveSearch, TradeOffSearches
+from dfds._pareto.parts.model import ModelRays
+from dfds._pareto.parts.rays import AxisRays, GapRays
+from dfds._pareto.portfolio import Portfolio
+from dfds._pareto.results import Result
+from dfds._pareto.scale import Scale
+from dfds._pareto.schedule import Schedule
+from dfds._pareto.state import SharedState
+
+VERSION = 1  # Of the outer state. To change it, keep a reader for every earlier one.
+LAYOUT = 1  # Of the working state. Raise it whenever a field comes, goes or changes meaning.
+
+_PIECES = {
+    "trade_offs": TradeOffSearches,
+    "gap_rays": GapRays,
+    "axis_rays": AxisRays,
+    "model_rays": ModelRays,
+    "schedule": Schedule,
+}
+
+
+def dump_state(portfolio: Portfolio) -> dict[str, Any]:
+    state = portfolio.state
+    ends = [(tuple(start), tuple(end)) for start, end in state.gaps.ends]
+    return {
+        "version": VERSION,
+        "books": state.ledger.books,
+        "objectives": state.ledger.objectives,
+        "front": [tuple(result) for result in state.front.results],
+        "recent": [tuple(result) for result in state.recent.values()],
+        "rng": state.rng.bit_generator.state,
+        "layout": LAYOUT,
+        "working": {
+            "scale": state.scale._asdict(),
+            "ties": state.ties,
+            "gaps": vars(state.gaps) | {"ends": ends},
+            "objectives": [dict(vars(part)) for part in portfolio.objectives],
+            **{name: dict(vars(getattr(portfolio, name))) for name in _PIECES},
+            "out": portfolio.out,
+        },
+    }
+
+
+def load_state(stored: dict[str, Any]) -> Portfolio:
+    if stored["version"] > VERSION:
+        raise pickle.UnpicklingError(
+            f"This ParetoSearch was stored in format version {stored['version']}, but this "
+            f"release of dfds reads up to version {VERSION}. Upgrade dfds to open it."
+        )
+    ledger, rng = Ledger(stored["books"], stored["objectives"]), np.random.default_rng(0)
+    rng.bit_generator.state = stored["rng"]
+    front, recent = ([Result(*fields) for fields in stored[name]] for name in ("front", "recent"))
+    if stored["layout"] != LAYOUT:
+        portfolio = Portfolio.begin(SharedState.begin(ledger, rng))
+        for result in {each.x.tobytes(): each for each in front + recent}.values():
+            portfolio.share(result, None)
+        return portfolio
+
+    working = stored["working"]
+    ends = [(Result(*start), Result(*end)) for start, end in working["gaps"]["ends"]]
+    state = SharedState(
+        ledger,
+        rng,
+        Front.of(front, ledger.objectives),
+        Scale(**working["scale"]),
+        working["ties"],
+        Gaps(**working["gaps"] | {"ends": ends}),
+        {result.x.tobytes(): result for result in recent},
+    )
+    objectives = [ObjectiveSearch(**fields) for fields in working["objectives"]]
+    pieces = {name: kind(**working[name]) for name, kind in _PIECES.items()}
+    return Portfolio(state, objectives, **pieces, out=working["out"])
+
+
+def clone(portfolio: Portfolio, memo: dict[int, Any]) -> Portfolio:
+    """A deep copy. It shares what never changes: results, points and the domain."""
+    state = portfolio.state
+    shared = *state.front.results, *state.recent.values(), *state.gaps.ends, state.front.points
+    memo.update({id(each): each for each in (*shared, state.domain)})
+    return copy.deepcopy(portfolio, memo)
