@@ -4,10 +4,34 @@ from collections.abc import Sequence
 
 from scoring import Family
 
-from . import bbob, constrained, discrete, guess, noise, precision, real, shifted, tuning, valleys
+from . import (
+    bbob,
+    constrained,
+    discrete,
+    guess,
+    noise,
+    precision,
+    real,
+    shifted,
+    tuning,
+    two_objectives,
+    valleys,
+)
 
 # BBOB comes before the families that read its runs at smaller budgets.
-_MODULES = [tuning, noise, bbob, guess, precision, discrete, valleys, real, constrained, shifted]
+_MODULES = [
+    tuning,
+    noise,
+    bbob,
+    guess,
+    precision,
+    discrete,
+    valleys,
+    real,
+    two_objectives,
+    constrained,
+    shifted,
+]
 ALL = {family.name: family for module in _MODULES for family in module.FAMILIES}
 
 
