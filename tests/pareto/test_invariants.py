@@ -25,7 +25,9 @@ KINDS = {
     "unbounded integer": (dfds.Unbounded(1, 0.1, low=0, high=4, integer=True), range(5)),
     "fixed": ((1, 1), [1]),
 }
-MIXES = [(kind,) * 3 for kind in KINDS] + list(itertools.combinations(KINDS, 2))[::2] + [tuple(KINDS)]
+MIXES = (
+    [(kind,) * 3 for kind in KINDS] + list(itertools.combinations(KINDS, 2))[::2] + [tuple(KINDS)]
+)
 
 
 def below_the_diagonal(x):

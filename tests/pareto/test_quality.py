@@ -55,12 +55,15 @@ def test_sixteen_points_out_at_once_still_fill_the_front():
     assert moocore.hypervolume(values_of(search) / 3, ref=1) > 0.95 * 5 / 6
 
 
-def test_each_branch_gets_its_part_of_the_front():
+def test_each_branch_gets_its_part_of_the_front_and_no_repeat():
     search = dfds.ParetoSearch([dfds.Categorical(2), *[(0, 1)] * 4], seed=0)
+    tried = set()
     for _ in range(200):
         proposal = search.ask()
         branch = int(proposal.x[0])
         along, off = proposal.x[1 + 2 * branch : 3 + 2 * branch]
+        tried.add((branch, along, off))
         values = np.array([branch + along, 2 - branch - along]) / 2 + (off - 0.7) ** 2
         search.tell(proposal, values, unused=[False, *[branch == 1] * 2, *[branch == 0] * 2])
     assert moocore.hypervolume(values_of(search), ref=1) > 0.9 * 0.5
+    assert len(tried) == 200

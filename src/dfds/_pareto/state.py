@@ -125,8 +125,19 @@ class SharedState:
         end = self.front.results[self.rng.choice(self.front.values.argmin(axis=0))]
         return end, end
 
+    def is_new(self, x: Array) -> bool:
+        """A point is also old if it differs from a known one only where that had no effect."""
+        if not self.ledger.is_new(x):
+            return False
+        known = *self.front.results, *self.recent.values()
+        branched = [(each.x, each.unused) for each in known if each.unused is not None]
+        if not branched:
+            return True
+        points, unused = map(np.array, zip(*branched, strict=True))
+        return not ((points == x) | unused).all(axis=1).any()
+
     def offer(self, u: Array, ticket: Any = None) -> Offer | None:
         """A ray's point, unless it is old or outside the region."""
         x = self.domain.realize(u)[1]
-        fits = self.ledger.is_new(x) and self.domain.allows(x)
+        fits = self.is_new(x) and self.domain.allows(x)
         return Offer(x, Phase.RAY, ticket) if fits else None
