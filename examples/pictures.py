@@ -1,9 +1,10 @@
-"""Draw rays.png and convergence.png. `python examples/pictures.py docs/images` renews the docs."""
+"""Draw the manual's pictures. `python examples/pictures.py docs/images` renews the docs."""
 
 import argparse
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
 from matplotlib.patches import Patch
 
 import dfds
@@ -33,6 +34,16 @@ def draw_rays(path: Path, seed: int) -> None:
     figure.savefig(path, dpi=130, bbox_inches="tight")
 
 
+def draw_model_rays(path: Path) -> None:
+    problem = problems.alpine(2)
+    search = dfds.DFDS(problem.bounds, seed=1, noisy=True)
+    noise = np.random.default_rng(0)
+    trace = plot.record(search, lambda x: problem(x) + 0.1 * noise.normal(), max_evals=14)
+    ax = plot.model_rays(trace)
+    ax.set(xlabel="", ylabel="", xticks=[], yticks=[])
+    ax.figure.savefig(path, dpi=100, bbox_inches="tight")
+
+
 def draw_convergence(path: Path) -> None:
     problem = problems.ackley(6).shifted(seed=0)
     search = dfds.DFDS(problem.bounds, seed=0)
@@ -49,5 +60,6 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     arguments.directory.mkdir(parents=True, exist_ok=True)
     draw_rays(arguments.directory / "rays.png", arguments.seed)
+    draw_model_rays(arguments.directory / "model-rays.png")
     draw_convergence(arguments.directory / "convergence.png")
-    print(f"Wrote rays.png and convergence.png to {arguments.directory.resolve()}")
+    print(f"Wrote rays.png, model-rays.png and convergence.png to {arguments.directory.resolve()}")

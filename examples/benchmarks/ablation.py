@@ -10,7 +10,20 @@ from scoring.options import add_options, read_options
 from suites import bbob
 
 # For each part, the values of dfds._refined.constants that take it out.
-ABLATIONS: dict[str, dict[str, object]] = {}
+ABLATIONS: dict[str, dict[str, object]] = {
+    "rays": {"RAYS_SHARE": 0.0, "UNIFORM_RAY_PERIOD": 10**9},
+    "the model": {"MODEL_MOST_VARIABLES": 0},
+    "trust region": {"TRUST_MOST_VARIABLES": 0},
+    "quasi-Newton": {"QUASI_NEWTON_MOST_VARIABLES": 0},
+    "CMA-ES": {"CMA_SHARE": 0.0},
+    "differential evolution": {"DE_SHARE": 0.0},
+    "restarts": {"RESTART_SHARE": 0.0},
+    "hops": {"HOP_SHARE": 0.0},
+    "trend": {"TREND_MOST_VARIABLES": 0},
+    "diagonal rays": {"DIAGONALS": 0},
+    "learned rays": {"LEARNED_RAYS": 0},
+    "discrete search": {"DISCRETE_SHARE": 0.0},
+}
 WITHOUT = f"{harness.DEFAULT} without "
 CAPTION = "The gain in each score without the part, on the same runs. Below zero, the part pays."
 

@@ -9,7 +9,9 @@ from scipy.optimize import NonlinearConstraint
 import dfds
 
 
-@pytest.mark.parametrize("workers", [1, 2, map, ThreadPoolExecutor(2)], ids=str)
+@pytest.mark.parametrize(
+    "workers", [1, 2, map, ThreadPoolExecutor(2)], ids=["one", "two", "map", "threads"]
+)
 def test_a_caught_exception_is_one_failed_evaluation(workers):
     options = {"workers": workers, "max_evals": 30, "seed": 0, "history": True}
     result = dfds.minimize(raises_on_the_right, BOX, [1, 0, 0], catch=ArithmeticError, **options)

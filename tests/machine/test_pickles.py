@@ -1,8 +1,11 @@
 """Pickles and copies: identical within a release, and never lost between releases."""
 
+import ast
 import copy
+import inspect
 import pickle
 import pickletools
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +14,13 @@ from driving import both_variants, bowl, ripples, run
 
 import dfds
 from dfds._machine import pickling
+from dfds._machine.engine import VariantState
 
 BOX = [(-2, 2)] * 3
 SAMPLES = Path(__file__).parents[1] / "samples"
+SOURCE = Path(dfds.__file__).parent
+# By layout number. Never change an entry: add one.
+LAYOUT_DIGESTS = {"paper": {1: 2665362259}, "refined": {3: 3131991061}}
 
 
 def repickled(search):
@@ -90,6 +97,52 @@ def test_a_changed_variant_is_rebuilt_from_the_evaluations(variant, age):
     later.tell_batch(batch, [0, -60, 0])
     assert later.iterate.x.tolist() == later.best.x.tolist() == batch.x[1].tolist()
     assert not {tuple(x) for x in run(later, ripples, 30)} & {tuple(x) for x in points}
+
+
+def stored_fields(paths):
+    """Each class's declared and assigned fields, read from the source."""
+    fields = {}
+    for path in paths:
+        for cls in ast.walk(ast.parse(path.read_text())):
+            if isinstance(cls, ast.ClassDef):
+                declared = [line.target.id for line in cls.body if isinstance(line, ast.AnnAssign)]
+                assigned = {
+                    node.attr
+                    for node in ast.walk(cls)
+                    if isinstance(node, ast.Attribute)
+                    and isinstance(node.ctx, ast.Store)
+                    and getattr(node.value, "id", None) == "self"
+                }
+                name = f"{path.relative_to(SOURCE).as_posix()}:{cls.name}"
+                fields[name] = declared + sorted(assigned - set(declared))
+    return fields
+
+
+@both_variants
+def test_a_change_of_fields_comes_with_a_new_layout(variant):
+    paths = [*(SOURCE / f"_{variant}").rglob("*.py"), SOURCE / "_strategy.py"]
+    fields = stored_fields(paths) | {"state": list(VariantState.__slots__)}
+    digest = zlib.crc32(repr(sorted(fields.items())).encode())
+    assert LAYOUT_DIGESTS[variant].get(pickling.LAYOUTS[variant]) == digest, (
+        "Stored searches would load with other fields than the code expects. Raise the variant's "
+        f"number in pickling.LAYOUTS, and add it to LAYOUT_DIGESTS with {digest}."
+    )
+
+
+def test_a_released_paper_search_goes_on_as_if_never_stored():
+    stored = pickle.loads((SAMPLES / "search_v1.pickle").read_bytes())[1]["search"]
+    fresh = dfds.DFDS([(-2, 2)] * 3, variant="paper", x0=[0.5] * 3, seed=0)
+    for _ in range(20):
+        proposal = fresh.ask()
+        fresh.tell(proposal, np.sum(proposal.x**2), inequalities=[proposal.x[0] - 1])
+    fresh.ask(), fresh.ask_batch(3)
+    np.testing.assert_array_equal(run(stored, bowl, 50), run(fresh, bowl, 50))
+
+
+def test_public_classes_show_their_source():
+    for name in dfds.__all__:
+        if isinstance(cls := getattr(dfds, name), type):
+            assert f"class {name}" in inspect.getsource(cls)
 
 
 def test_a_newer_format_is_refused():

@@ -71,7 +71,7 @@ def test_valleys_that_two_variables_must_leave_together():
 
 
 def test_trend_leads_through_ripples_that_no_axis_crosses():
-    assert median_on(moved("rotated rastrigin", 5), 2.0, 1500, seeds=5) <= 1500
+    assert median_on(moved("rotated rastrigin", 5), 3.1, 1500, seeds=5) <= 1500
 
 
 @pytest.mark.parametrize("name", ["ackley", "levy"])

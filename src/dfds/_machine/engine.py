@@ -227,6 +227,8 @@ class Engine:
             leader = np.frombuffer(best)
         if leader is not None and domain.near_soft_edge(leader):
             domain = guess.follow(domain, leader)
+        elif best and guess.probes is None:
+            domain = guess.zoom(domain, np.frombuffer(best), gained=leader is not None)
         if domain is self.domain:
             return False
         self.domain, self.unseen.cursor = domain, 0

@@ -6,50 +6,74 @@ constant each time that it needs it, so an ablation or the tuner can set another
 
 import math
 
-# The schedule
-# For each part, in evaluations for each of N + 2 variables: what one attempt costs, and its
+# Accounts. For each part, in evaluations for each of N + 10: what one attempt costs, and its
 # patience. Last, whether it starts as if it had just gained.
 ACCOUNTS = {
-    "model": (4, 10, True),
-    "polish": (50, 30, True),
-    "rays": (15, 60, True),
-    "discrete": (3, 100, True),
-    "cma": (25, 2000, False),
-    "de": (15, 60, False),
-    "restarts": (10, 500, False),
+    "model": (2, 5, True),  # It gains often or not at all.
+    "polish": (15, 15, True),  # A descent can stall for a few gradients and recover.
+    "rays": (6, 30, True),  # An attempt is a few rays.
+    "discrete": (2.5, 100, True),  # An attempt is a sweep or two of single moves.
+    "cma": (12, 1000, False),  # A run pays only at its end, so it needs much patience.
+    "de": (8, 200, False),  # Likewise, but it shows sooner whether it will.
+    "restarts": (8, 100, False),  # An attempt is a descent or two.
 }
 GAIN_BONUS = 5.0  # A part that has just gained is likely to gain again.
-LEAST_GAIN = 1e-13  # A smaller share of the iterate's depth is rounding.
-LARGE_GAIN = 3e-3  # A smaller share only adds digits.
+LARGE_GAIN = 3e-3  # A smaller share of the iterate's depth only adds digits.
+LEAST_GAIN = 1e-20  # A smaller share of it is of no use to anyone.
+ROUNDING = 1e-13  # A smaller share of the value is no gain at all.
+
+# Shares of the turns
 MODEL_LEAD_VARIABLES = 20  # With more, a few points leave the model little to go by.
-MODEL_SHARE = 10.0  # Where values are noisy or jump, the model does best with few evaluations.
-MODEL_SHARE_EXACT = 0.05  # Elsewhere it only looks for another valley now and then.
-POLISH_SHARE = 1.0  # Last digits can wait where there are other valleys to try,
-POLISH_SMOOTH = 7.0  # but get so many times more where there are none.
+MODEL_SHARE = 30.0  # Where values are noisy or jump, the model does best with few evaluations.
+MODEL_SHARE_MIXED = 3.0  # Where they prove smooth, it still chooses among options and integers.
+MODEL_SHARE_EXACT = 0.3  # Without those, it only looks for another valley now and then.
+POLISH_SHARE = 0.5  # Last digits can wait where there are other valleys to try.
+POLISH_SMOOTH = 15.0  # They get so many times more where there are none.
 RAYS_SHARE = 0.5  # Rays are cheap, and find what no local method can.
 RAYS_RUGGED = 2.0  # They get so many times more where they cross several valleys.
+RAYS_SEPARABLE = 6.0  # And so many times more where each variable has had a better valley.
 DISCRETE_SHARE = 1.0  # A single move costs one evaluation.
-CMA_SHARE = 1.0  # The unit of the shares.
-DE_SHARE = 0.4  # Less, since most landscapes have a funnel, where CMA-ES is faster.
-FUNNEL_FACTOR = 3.0  # The shift from one to the other while CMA-ES finds none.
-RESTART_SHARE = 1.0  # Where descents are easy, restarts find as much as CMA-ES.
+RESTART_SHARE = 1.0  # The factor on the next three.
+RESTARTS_LEAST = 0.05  # A few even where descents are hard, to notice if that changes.
+RESTARTS_EASY = 1.5  # Where descents are easy, restarts find as much as CMA-ES.
+RESTARTS_NEEDED = 5.0  # Under constraints, or from the trend's bottom, nothing else does as well.
+CMA_SHARE = 4.5  # In a long run most of the turns, since nothing else follows a rugged funnel.
+DE_SHARE = 15.0  # Where there is no funnel, it needs most of a run's evaluations to win.
+POPULATION_AGE = 1000  # The evaluations over which those two shares grow.
 NOISY_SHARE = 0.1  # What is left of its share, under noise, to a part that trusts each value.
 UNIFORM_RAY_PERIOD = 50  # One proposal in so many is on a uniform ray, so the search converges.
+
+# Measures of the objective
+FAR_VALUES = 15  # The typical value follows so many of the latest points from all over.
+RUGGEDNESS_RATE = 0.15  # Ruggedness follows about the last half dozen rays.
+ONE_VALLEY = 0.1  # Below this ruggedness, hardly a ray has crossed a second valley.
+SOME_VALLEYS = 0.2  # Above this, rays look closer, and a trend is worth fitting.
+MANY_VALLEYS = 1 / 3  # From this on, the objective counts as wholly rugged.
+SMOOTHNESS_RATE = 0.5  # Descents are few, so each one counts for much.
+SMOOTH_ENOUGH = 0.3  # Above this smoothness, a descent finishes a valley sooner than CMA-ES.
+SETTLED_GAIN = 1e-6  # A descent that gains a smaller share of the depth is at the bottom.
+EASY_DESCENT = 2.5  # In trust-region budgets: a descent that takes longer is a hard one.
+FUNNEL_POINTS = 5  # For each of N + 10: enough to fit a parabola in each variable.
+FUNNEL = 0.5  # Parabolas that explain this share of the ranks show a funnel.
+PATTERN = 0.2  # Below this share, values far apart have next to nothing in common.
+
+# The start, and what the parts share
 DESIGN_POINTS = 5  # Enough first points to show the values' scale.
 DESIGN_MOST_POINTS = 16  # The design grows to cover a category's options, up to this size.
+DESIGN_WIDTHS = (0.4, 0.9)  # Its least and greatest share of each range: faces tell little.
 RECENT_SAMPLES = 100  # A new trust region starts from so many of the latest points.
 MINIMA_KEPT = 30  # Enough to recognize old valleys, and quick to scan.
+SAME_MINIMUM = 1e-3  # Two descents that end this near found one minimum.
 CLOSING_RADIUS = 0.1  # A population this narrow is closing in, and needs no descent yet.
-TREND_WIDE_RADIUS = 0.04  # A narrower run's samples would pull the trend to their own valley.
-POLISH_MILESTONE = (
-    0.01  # A descent may cut CMA-ES short at each such shrinkage, where it is smooth.
-)
+POLISH_MILESTONE = 0.01  # A descent may cut CMA-ES short at each such shrinkage.
+OVERDUE = 4  # A result that takes so many times the usual delay is not waited for.
+DELAY_MEMORY = 0.99  # The usual delay forgets a slow result over some hundred others.
 
 # A guess in loose bounds
 SURELY_LOOSE = 1000.0  # A range so many times the guess's size is no statement about scale.
 MOSTLY_LOOSE = 100.0  # This ratio is enough if most variables have it.
-GUESS_STEP = 0.5  # The first step, as a share of the guess's size or of the way travelled.
-WINDOW = 20.0  # In such steps, either way: room enough that most descents never meet its edge.
+GUESS_STEP = 0.1  # The first step, as a share of the guess's size or of the way travelled.
+WINDOW = 100.0  # In such steps, either way: room enough that most descents never meet its edge.
 WIDE_PROBES = 4  # Two directions, both ways: in an ordinary box one of them nearly always gains.
 WIDE_STEP = 0.05  # Their share of each range.
 BEYOND_DOUBT = 1e5  # No ordinary box is so many first steps wide, so those need no wide probes.
@@ -58,11 +82,10 @@ HUGE_CHANGE = 100.0  # A step that multiplies it by more is too long.
 SCALE_LEAP = 100.0  # The factor by which a step lengthens; it shortens by at most its square.
 SCALE_ROUNDS = 5  # Such leaps for one variable.
 LONG_RAY_PERIOD = 25  # One proposal in so many looks beyond the window.
-LONG_RAY_DELAY = (
-    30  # Evaluations for each variable before the first: a far plateau can beat a guess.
-)
+LONG_RAY_DELAY = 30  # For each variable, before the first: a far plateau can beat a guess.
 LONG_RAY_STEPS = 3  # On each such ray.
 LONG_RAY_REACH = 3.0  # Its log length in windows, more by this after a ray for each variable.
+ZOOM = 0.03  # A window shrinks to a stalled best point whose size is below this share of its steps.
 NEAR_GUESS = 0.05  # How far from a guess that failed the next tries lie.
 
 # Noise and precision
@@ -73,13 +96,18 @@ PLAIN_NOISE = 1e-3  # A jump of this share of the depth over the shortest probe 
 FIRST_PROBE = 40  # Where the model leads anyway, noise is not measured before so many results.
 COARSE_STEP = 1e-4  # An objective that cannot see such a step is a staircase.
 STALE_NOISE = 4.0  # Once the value has fallen by so many deviations, noise is measured again.
-NOISE_PERIOD = 12  # With `noisy`, one result in so many repeats the favorite point.
+NOISE_MARGIN = 1000.0  # And once quasi-Newton steps gain less than so many for each evaluation.
+DOUBT = 1.0  # A point is believed best by its estimate plus so many of the model's deviations,
+OWN_DOUBT = 2.0  # and never thought better than its own value less so many of the noise's.
+NOISE_PERIOD = 12  # With `noisy`, the favorite point is repeated after so many results,
+NOISE_SHARE = 0.03  # and this share of all so far: a long run's other points average too.
+EQUAL_REPEATS = 3  # So many equal values are no chance, even for a coarse score.
 NOISE_MEMORY = 0.7  # One repeat says little, so the old variance keeps this weight.
 LUCK = 4.0  # In deviations: how far luck alone may put the best of many values below the truth.
 
 # The model
-MODEL_ALLOWANCE = 150  # Proposals that it may make in any run,
-MODEL_LONG_SHARE = 0.1  # and the share of a longer one, which keeps the search's own time low.
+MODEL_ALLOWANCE = 200  # Proposals that it may make in any run,
+MODEL_LONG_SHARE = 0.02  # and the share of a longer one, which keeps the search's own time low.
 NOISE_COMPRESSION = 4.0  # In deviations: gaps that noise could make are never compressed.
 MODEL_MOST_VARIABLES = 40  # Above this, the points that it holds say too little, so it steps aside.
 MODEL_POINTS = 100  # The most that it holds, since its time grows with their cube.
@@ -90,10 +118,11 @@ MODEL_PENDING = 32  # The most points still out that it keeps clear of.
 HISTORY_NUMBERS = 10_000  # The coordinates kept for it to choose from, to bound memory and time.
 HISTORY_CELL = 1e-3  # Points nearer than this would tell it nothing apart.
 COMPRESSION = 0.3  # Gaps above this share of the median gap count by their logarithm.
-PRIOR_LENGTH = 0.35  # Times √N: the expected length over which values are alike.
+PRIOR_LENGTH = 0.5  # Times √N: the expected length over which values are alike.
 LENGTH_SPREAD = 1.0  # Of its logarithm: few points must not prove that a variable is idle.
 PRIOR_NOISE = 1e-2  # The expected variance of noise, as a share of the signal's.
 NOISE_SPREAD = 2.0  # Of its logarithm: wide, as objectives range from exact to very noisy.
+EXPLORATION = 0.7  # The factor on its doubt: short runs gain more from staying near good points.
 REFIT_SHARE = 0.15  # The lengths are fitted again once this share of the points is new.
 FIT_STEPS = 6  # Each fit starts from the last, so a few steps do.
 MODEL_ROUNDS = 3  # Moves along the model's rays for each proposal.
@@ -108,6 +137,11 @@ AXIS_MOST_ZOOMS = 60  # Beyond this, another direction is the better bet.
 RAY_STEPS = 6  # Fewer steps in other directions, since there are many more of those.
 RAY_ZOOMS = 2  # Closer looks in those directions.
 DIAGONALS = 7  # For each variable, after a sweep of the axes that found nothing.
+LEARNED_RAYS = 2  # Steps each way along the move between two minima: valleys often repeat.
+AXIS_PATIENCE = 0.8  # Of a sweep: so many rays must fail before diagonals are tried.
+AXIS_NEAREST = 0.015  # A step this near the origin would show nothing new.
+LONG_JUMP = 0.05  # A shorter move crossed only a wrinkle.
+RIDGE = 0.1  # Of a dip's height above the lowest: a lower ridge is only a wrinkle.
 RAY_FINEST_GAP = 1e-3  # The narrowest gap worth splitting, as a share of the chord.
 RAY_OPTIMISM = 2.0  # A parabola through wide steps understates a narrow valley's depth.
 RAY_MOST_POINTS = 200  # Even a ray that keeps gaining must end.
@@ -118,8 +152,8 @@ RAY_MOST_OPTIONS = 32  # A huge category must not make an endless ray.
 # Discrete local search
 DISCRETE_PATIENCE = 5  # In sweeps of single moves: so many failures end a local search.
 DISCRETE_TRIES = 20  # Moves that a region may refuse before the turn is passed on.
-MOVE_BASE = 1.5  # A move changes this many variables times a uniform draw
-MOVE_TAIL = 0.7  # to minus this power, so that rare long moves leave deep traps.
+MOVE_TAIL = 0.7  # A move's size is a uniform draw to minus this: rare long ones leave deep traps.
+TEMPERATURE = 0.05  # Once single moves fail, a loss of about this share of the depth is accepted.
 MOVE_ADJACENT = 0.3  # The share of moves that change neighbours in the user's list.
 KICK_SHARES = (0.1, 0.5)  # Of the variables, to start the next local search.
 
@@ -128,12 +162,23 @@ NOISE_FLOOR = 1.0  # In deviations: a trust region ends when its values differ b
 PROBE_SIZE = 4.0  # A difference's step, in units that balance rounding against curvature.
 NOISY_PROBE = 4.0  # Its limit under noise, in the same units for the objective's overall depth.
 TRUST_MOST_VARIABLES = 40  # Above this, fitting a quadratic costs too much time.
+TRUST_BUDGET = (100, 11)  # Evaluations, and more for each variable, before differences take over.
+GAIN_WINDOW = 2.5  # For each of N + 2: a descent's recent gain spans a couple of gradients.
+RANDOM_RESTARTS = 0.2  # The share of restarts that pass over a waiting option, to see new places.
 LONG_VALLEY = 8.0  # From this ratio of the trust region's axes, quasi-Newton steps do better.
 STIFF_VALLEY = 14.0  # From this ratio of top to median curvature, they do better from the start.
 BFGS_SOFTNESS = 1e-4  # BFGS mends too low a curvature in one step, but too high a one slowly.
 DESCENT_HOPE = 4.0  # A descent goes on if so many times its recent gain would reach the iterate.
 FIRST_RADIUS = 0.25  # Wide, so that the first quadratic sees the trend and not the ripples.
 LATER_RADIUS = 0.02  # Narrow, since a later iterate already lies in its valley.
+HOP_SHARE = 0.7  # Of restarts: good minima lie near each other, but not all of them.
+HOP_LENGTH = 0.1  # Of the first hop. Later ones adapt.
+HOP_RADIUS = 0.15  # Of a hop's length: its descent must not step back over the ridge.
+HOP_GREED = 10  # A hop's origin is placed among the minima by a uniform draw to this power.
+HOP_SPARSE = 0.3  # The share of hops that move just a few variables, such as one atom's.
+HOP_GROWTH = 1.3  # The factor on the length after a hop that fell back.
+HOP_RETURNS = 0.3  # The power of it after one that did not: about a quarter should fall back.
+HOP_BACK = 0.3  # A descent within this share of the hop from its origin has fallen back.
 RESTART_RADIUS = 0.1  # Narrow enough to stay in the valley where the restart began.
 TREND_RADIUS = 0.03  # The trend's bottom is a ripple or two from the lowest.
 SAME_VALLEY = 0.02  # A restart this near a better minimum would only find it again.
@@ -143,6 +188,8 @@ TREND_GROWTH = 1.3  # A refit pays once the points have grown by this factor.
 TREND_UNEXPLAINED = 0.6  # Values with more of their variance left over form no bowl.
 TREND_FIRST_POINTS = 14  # For each variable: with fewer, ripples do not average out.
 TREND_RIDGE = 0.3  # Axis rays say nothing about mixed terms, which so lean to zero.
+TREND_WIDE_RADIUS = 0.04  # A narrower run's samples would pull the trend to their own valley.
+TREND_MOVED = 0.005  # A bottom nearer than this to the last one is not tried again.
 
 # The trust region
 SURE_PRECISION = 3.0  # With a gradient this sure, a failed step is the radius's fault.
@@ -163,9 +210,17 @@ QUADRATIC_MOST_POINTS = 120  # The time of a fit grows with the cube of their nu
 CLIFF = 1e3  # A rise so many times steeper than is typical would swamp all the others.
 CONSTRAINT_MARGIN = 0.01  # Constraints' models are linear, so aim this share of the radius inside.
 LOG_CURVATURE_RATIO = math.log(100)  # One stretch believes no curvature further from their mean.
+POOR_RATIO = 0.1  # Of actual to predicted gain: below this a step has failed, as is usual.
+GOOD_RATIO = 0.7  # Above this the radius may grow, as is usual.
+TRUE_RATIO = 0.4  # Within this of 1, the values earn more trust.
+HOLD_INTEGER = 0.4  # An integer is held once the region reaches less than this share of its step.
 
 # Quasi-Newton steps
+QUASI_NEWTON_MOST_VARIABLES = 2000  # Above this, BFGS's dense matrix makes the search itself slow.
 SIDESTEPS = 2  # Moves to a worse point, which teach BFGS where a crease runs.
+STEADY_LENGTH = 0.2  # A step cut to less than this share did not go as planned.
+STEADINESS_RATE = 0.3  # Steadiness follows the last few steps.
+ROUGH_RISE = 2e3  # A probe that rises so many times more than the curvature allows met noise.
 LINE_SEARCH_ROUNDS = 8  # After so many, the direction is at fault and not the length.
 LINE_SEARCH_LADDER = (1.0, 0.3, 3.0, 0.1, 0.03, 0.01, 3e-3, 1e-3)  # A length for each idle worker.
 CONSTRAINT_GIVE = 1e-3  # How far a constraint gives way when they cannot all hold.
@@ -181,9 +236,16 @@ CMA_FEWEST_GENERATIONS = 6  # Fewer say too little to judge a run by.
 CMA_SETTLED = 0.03  # A run this narrow has chosen its valley.
 CMA_HOPE = 3.0  # A settled run goes on if so many times its spread would reach the iterate.
 CMA_AT_BOTTOM = 2e-3  # A run this narrow around a finished minimum has nothing to add.
+CMA_ODDS_RATE = 0.2  # A category's odds follow the parents over a few generations.
+CMA_SHAKE = 0.1  # The chance that a sample tries another option or integer, whatever was learned.
 
 # Differential evolution
 DE_STRIDE = 0.7  # The mean multiple of a difference; smaller ones close in too early.
+DE_SIZE = 12  # Plus N: small, so that a run ends within a few thousand evaluations.
+DE_MOST_SIZE = 60  # Likewise.
+DE_GROWTH = 1.5  # Of each run's size over the last one's, to look more widely.
+DE_STALL = 20  # Generations without a new best member that end a run.
+DE_NARROW = 0.05  # A run this narrow has chosen its region.
 DE_MIXING = 0.3  # The share of variables that change in half of the children, for loose coupling.
 DE_GREED = 3  # A base's place in the ranking is a uniform draw to this power.
 DE_HOPE = 3.0  # A narrow run goes on if so many times its spread would reach the iterate.

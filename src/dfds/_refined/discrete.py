@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dfds._refined import constants as const
-from dfds._refined.state import SearchState
+from dfds._refined.state import SearchState, gap
 from dfds._strategy import Array, Candidate, Phase, Sample
 
 
@@ -19,7 +19,7 @@ class Move(NamedTuple):
 
 
 class DiscreteSearch:
-    """Iterated local search. It accepts ties, and so drifts across plateaus.
+    """Iterated local search. It accepts ties, and so crosses plateaus, and small losses too.
 
     Among continuous variables it stays at the iterate, and leaves each neighbour that loses to the
     restarts, which tune the continuous variables to it.
@@ -65,8 +65,14 @@ class DiscreteSearch:
             self.carried.append((move.origin.u, sample.u))
         elif len(self.state.continuous):
             self.state.add_alternative(sample)
-        elif sample.rank == current.rank:
+        elif sample.rank == current.rank or self._tolerates(gap(sample, current)):
             self.current = sample
+
+    def _tolerates(self, loss: float) -> bool:
+        """Metropolis's rule, from a point that no single move improves."""
+        state = self.state
+        stuck = self.failures > self.sweep_size
+        return stuck and loss < const.TEMPERATURE * state.depth * state.rng.exponential()
 
     def _follow_iterate(self) -> None:
         iterate, current = self.state.iterate, self.current
@@ -107,9 +113,7 @@ class DiscreteSearch:
     def _compound_move(self, here: Array, count: int = 0) -> Array:
         """A few variables, and now and then many (Doerr et al. 2017, arXiv:1703.03334)."""
         cube, rng, variables = self.state.cube, self.state.rng, self.variables
-        count = min(
-            count or int(const.MOVE_BASE * rng.random() ** -const.MOVE_TAIL), len(variables)
-        )
+        count = min(count or int(rng.random() ** -const.MOVE_TAIL), len(variables))
         if rng.random() < const.MOVE_ADJACENT:  # Users list related variables side by side.
             chosen = variables[rng.integers(len(variables) - count + 1) :][:count]
         else:

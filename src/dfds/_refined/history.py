@@ -32,8 +32,9 @@ class History:
         self.count += 1
         if len(self.samples) > self.capacity:
             items, half = list(self.samples.items()), self.capacity // 2
-            older = sorted(items[:half], key=lambda item: item[1].rank)
-            self.samples = dict(older[: half // 10] + items[half:])
+            # Among replicates, the best are the luckiest, and would mislead.
+            best = sorted(items[:half], key=lambda item: item[1].rank)[: half // 10]
+            self.samples = dict((items[:half:10] if replicate else best) + items[half:])
 
     def nearest_first(self, centers: list[Sample]) -> list[Sample]:
         """The samples, by their distance from the nearest of the centres."""

@@ -22,7 +22,7 @@ class InitialDesign:
         strata = rng.permuted(np.tile(np.arange(self.size), (cube.dimension, 1)), axis=1).T
         # With more variables, a few points do best the further they keep from the faces, wherever
         # the optimum is (Meunier et al. 2020, arXiv:2004.11687).
-        width = min(max(math.sqrt(math.log(self.size) / cube.dimension), 0.4), 0.9)
+        width = np.clip(math.sqrt(math.log(self.size) / cube.dimension), *const.DESIGN_WIDTHS)
         design = 0.5 + width * ((strata + rng.random(strata.shape)) / self.size - 0.5)
         for axis in state.categorical:
             count = cube.levels[axis]

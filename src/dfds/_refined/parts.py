@@ -9,8 +9,8 @@ from dfds._refined.descent.polish import Polish
 from dfds._refined.descent.restarts import Restarts
 from dfds._refined.discrete import DiscreteSearch
 from dfds._refined.model.rays import ModelRays
-from dfds._refined.noise import NoiseProbe
-from dfds._refined.populations.runs import CMARuns, DERuns, Runs
+from dfds._refined.noise.probe import NoiseProbe
+from dfds._refined.populations.runs import CMARuns, DERuns
 from dfds._refined.rays.casting import DirectionCounter, GuidedRays
 from dfds._refined.state import SearchState
 from dfds._strategy import Candidate, Sample
@@ -53,8 +53,8 @@ class Parts:
             return
         if self.finder is not source:
             self.finder, self.found_in_sweep = source, self.rays.sweeps
-        if isinstance(source, Runs):
-            source.led = True
+        if source is self.cma:
+            self.cma.led = True
         elif self.restarts.descent is not None and self.restarts.descent.best is sample:
             self.polish.descent, self.restarts.descent = self.restarts.descent, None
 
@@ -68,7 +68,7 @@ class Parts:
         if iterate is None or not self.polish.due:
             return False
         if run and self.cma.led and run.radius < const.CLOSING_RADIUS and run.surrounds(iterate):
-            smooth = self.state.smoothness > 0.3
+            smooth = self.state.smoothness > const.SMOOTH_ENOUGH
             if run.done or (smooth and run.radius < const.POLISH_MILESTONE * run.polished_at):
                 run.polished_at = run.radius
                 self.polish.start(max(run.radius, 1e-9))

@@ -1,6 +1,6 @@
 """Which part of the search runs next, and why.
 
-1. The first of `_leaders` that has a point to offer takes the turn.
+1. The first of the `_leaders` that has a point to offer takes the turn.
 2. Otherwise the parts share the turns. A part's share is its `_suitability`, which follows a few
    measures of the objective, times its `Account.earning`, which follows its gains and their cost.
 """
@@ -8,103 +8,84 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from dfds._refined import constants as const
+from dfds._refined.accounts import Accounts
 from dfds._refined.parts import Part, Parts
 from dfds._strategy import Candidate
-
-
-@dataclass(slots=True)
-class Account:
-    """What a part has spent since it last gained, beside what one attempt of it costs."""
-
-    attempt: float
-    patience: float
-    spent: float
-    credit: float = 0.0  # Turns that it is owed.
-
-    @property
-    def earning(self) -> float:
-        """High for one attempt after a gain. Then 1, and half of that once its patience is out."""
-        overdue = self.spent - self.attempt
-        return const.GAIN_BONUS if overdue < 0 else 1 / (1 + overdue / self.patience)
 
 
 class Schedule:
     def __init__(self, parts: Parts) -> None:
         self.parts, self.state = parts, parts.state
-        size = self.state.cube.dimension + 2
-        self.accounts: dict[Part, Account] = {}
-        for name, (attempt, patience, trusted) in const.ACCOUNTS.items():
-            spent = 0 if trusted else attempt * size
-            self.accounts[getattr(parts, name)] = Account(attempt * size, patience * size, spent)
+        self.accounts = Accounts(parts)
 
     def next_turn(self) -> tuple[Part, Candidate] | None:
         parts, accounts = self.parts, self.accounts
-        if parts.start_polish_if_due(sweeping=accounts[parts.rays].earning > 1):
+        if parts.start_polish_if_due(sweeping=accounts[parts.rays].pays):
             accounts[parts.polish].spent = 0
         for part in self._leaders():
             if (candidate := part.propose()) is not None:
                 return part, candidate
 
-        shares = {
-            part: fit * accounts[part].earning for part, fit in self._suitability().items() if fit
-        }
+        suited = self._suitability().items()
+        shares = {part: fit * accounts[part].earning for part, fit in suited if fit}
         for part in sorted(shares, key=lambda part: -accounts[part].credit):
             if (candidate := part.propose()) is not None:
-                self._settle(part, shares)
+                accounts.settle(part, shares)
                 return part, candidate
             del shares[part]  # A part with nothing to offer must not save up turns.
         return None
 
-    def note_result(self, part: Part, gain: float) -> None:
-        """A gain counts if neither rounding nor noise explains it."""
-        state, parts = self.state, self.parts
-        if (account := self.accounts.get(part)) is None or state.iterate is None:
-            return
-        least = max(const.LEAST_GAIN * abs(state.iterate.value), state.noise.size)
-        # These two can creep on for ever, so a gain that only adds digits does not count.
-        if part is parts.model or (part is parts.polish and not parts.polish.is_steady):
-            least = max(least, const.LARGE_GAIN * state.depth)
-        account.spent = 0 if gain > least else account.spent + 1
-
     def _leaders(self) -> Iterator[Part]:
-        state, parts = self.state, self.parts
+        state, parts, accounts = self.state, self.parts, self.accounts
+        polish = parts.polish
         yield parts.noise_probe
+        # Where values jump or are noisy, only a model of all of them knows where to look.
+        jumpy = state.noise.random or not state.plain
+        if jumpy and parts.model.may_lead and accounts[parts.model].pays:
+            yield parts.model
         if not state.is_exact:
-            if self.accounts[parts.model].earning > 1 and parts.model.may_lead:
-                yield parts.model
-        elif parts.polish.gains_much:
-            yield parts.polish  # Depth first.
-        elif not (state.rays_seen or parts.polish.in_long_valley):
+            return
+        if polish.gains_much:
+            yield polish  # Depth first.
+        elif not (state.rays_seen or polish.in_long_valley) and const.RAYS_SHARE:
             yield parts.rays  # Learn early whether the objective is rugged.
+        elif polish.is_steady and accounts[polish].pays and state.ruggedness < const.ONE_VALLEY:
+            yield polish  # No other valley is in sight.
 
     def _suitability(self) -> dict[Part, float]:
         state, parts = self.state, self.parts
-        rugged = min(1.0, 3 * state.ruggedness) if state.is_exact else 1.0
-        easy = (state.smoothness * (1 - 0.8 * state.ruggedness)) ** 2
+        model = const.MODEL_SHARE_EXACT if state.plain else const.MODEL_SHARE_MIXED
+        if parts.model.may_lead and not state.is_exact:
+            model = const.MODEL_SHARE
         # Noise misleads the parts that trust each value. The model and CMA-ES average it out.
         trust = const.NOISY_SHARE if state.is_noisy else 1.0
-        scattered = (
-            const.FUNNEL_FACTOR
-            if parts.cma.wanders_behind(parts.de) and not state.is_noisy
-            else 1.0
-        )
-        # Restarts alone model constraints, and tune the other variables to another option.
-        needed = 5 * (state.constrained or parts.restarts.on_lead) + bool(state.alternatives)
-        model = const.MODEL_SHARE_EXACT if state.is_exact else const.MODEL_SHARE
-        return {
+        shares: dict[Part, float] = {
             parts.model: model * parts.model.affordable,
-            parts.polish: const.POLISH_SHARE * (1 + const.POLISH_SMOOTH * (1 - rugged) ** 2),
-            parts.rays: const.RAYS_SHARE * trust * (1 + const.RAYS_RUGGED * rugged),
             parts.discrete: const.DISCRETE_SHARE * trust,
-            parts.cma: const.CMA_SHARE / scattered,
-            parts.de: const.DE_SHARE * trust * scattered**2 * (0.2 + 0.8 * rugged),
-            parts.restarts: const.RESTART_SHARE * trust * (0.05 + easy + needed),
         }
+        if not len(state.ordered):  # There is no direction for the other parts to follow.
+            return shares
 
-    def _settle(self, chosen: Part, shares: dict[Part, float]) -> None:
-        total = sum(shares.values())
-        for part, share in shares.items():
-            self.accounts[part].credit += share / total - (part is chosen)
+        rugged = min(state.ruggedness / const.MANY_VALLEYS, 1.0) if state.is_exact else 1.0
+        shares[parts.polish] = const.POLISH_SHARE * (1 + const.POLISH_SMOOTH * (1 - rugged) ** 2)
+        separable = 1 + const.RAYS_SEPARABLE * parts.rays.separability**2
+        shares[parts.rays] = const.RAYS_SHARE * (1 + const.RAYS_RUGGED * rugged) * separable * trust
+
+        # Restarts pay where descents are easy, the more so the fewer valleys there are. They alone
+        # model constraints, and tune the continuous variables to another option or integer.
+        easy = state.smoothness**2
+        duty = const.RESTARTS_NEEDED * (state.constrained or parts.restarts.on_lead)
+        need = const.RESTARTS_EASY * easy * (3 - 2 * rugged) + duty + bool(state.alternatives)
+        shares[parts.restarts] = const.RESTART_SHARE * (const.RESTARTS_LEAST + need) * trust
+
+        # A population needs many evaluations before it has anything to show.
+        grown = min((state.results / const.POPULATION_AGE) ** 2, 1.0) if trust == 1 else 1.0
+        if state.has_funnel:
+            shares[parts.cma] = const.CMA_SHARE * grown
+        else:  # Differential evolution needs no funnel, but some pattern far and wide.
+            pattern = min(max((state.funnel or 0.0) / const.PATTERN, const.PATTERN), 1.0)
+            shares[parts.cma] = const.CMA_SHARE / 2 * grown
+            shares[parts.de] = const.DE_SHARE * grown * pattern * (1 - easy)
+        return shares

@@ -60,7 +60,7 @@ class RefinedSearch:
     def recommendation(self) -> Sample | None:
         """The evaluated point that the model believes best, with its estimate as the value."""
         iterate = self.state.iterate
-        if iterate is None or iterate.value == math.inf:
+        if iterate is None or iterate.value == math.inf or self.parts.noise_probe.found_none:
             return None
         if self.recommended is None or self.recommended[0] != self.told:
             with np.errstate(all="ignore"):
@@ -93,8 +93,8 @@ class RefinedSearch:
             if assignment is not None and candidate is not None:
                 assignment.part.update(candidate, sample)
                 gain = -gap(sample, before) if moved and before else 0.0
-                self.schedule.note_result(assignment.part, gain)
-                self.delay = max(0.99 * self.delay, self.asked - assignment.asked)
+                self.schedule.accounts.note_result(assignment.part, gain)
+                self.delay = max(const.DELAY_MEMORY * self.delay, self.asked - assignment.asked)
             self.parts.share(sample, assignment and assignment.part, moved)
             self._give_up_on_stragglers()
 
@@ -120,6 +120,6 @@ class RefinedSearch:
         """No part may wait for ever. A result that comes after all counts as an outside point."""
         while self.out:
             oldest, assignment = next(iter(self.out.items()))
-            if self.told - assignment.told < 4 * self.delay + 8:
+            if self.told - assignment.told < const.OVERDUE * (self.delay + 2):
                 break
             self.forget(oldest)

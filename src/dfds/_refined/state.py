@@ -5,39 +5,14 @@ from __future__ import annotations
 import math
 from bisect import insort
 from collections import deque
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from dfds._refined import constants as const
 from dfds._refined.history import History
+from dfds._refined.noise.estimate import Noise
 from dfds._strategy import Array, Candidate, Cube, Sample
-
-
-@dataclass(slots=True)
-class Noise:
-    """The latest measurement of how exact the objective is."""
-
-    size: float = 0.0  # A standard deviation; 0 for a value with all the digits of a double.
-    finest_step: float = 0.0  # A shorter move does not change the value.
-    level: float = -math.inf  # The value where it was measured.
-    random: bool = False  # Whether the same point, or as good as, gives quite another value.
-    complete: bool = False  # The first measurement looks only for randomness, with one probe.
-    due: bool = False  # Whether it is to be measured again.
-
-    @property
-    def spoils_differences(self) -> bool:
-        return self.random or self.finest_step > const.COARSE_STEP
-
-    @property
-    def least_radius(self) -> float:
-        """A local search this narrow would only evaluate one value again and again."""
-        return min(max(self.finest_step, 1e-13), const.COARSE_STEP)
-
-    def is_stale(self, value: float) -> bool:
-        """Noise often shrinks with the value, so a measurement holds only near its own level."""
-        return self.size > 0 and self.level - value > const.STALE_NOISE * self.size
 
 
 class SearchState:
@@ -59,20 +34,26 @@ class SearchState:
         self.iterate: Sample | None = None  # The best point so far.
         self.believed: Sample | None = None  # The model's best, which luck has less say in.
         self.results = 0
+        self.center: Sample | None = None  # Under noise, the latest value at CMA-ES's mean.
         self.history = History(cube)
         self.out: dict[Candidate, Any] = {}  # Each with its assignment.
         self.recent: deque[Sample] = deque(maxlen=const.RECENT_SAMPLES)
         self.minima: list[Sample] = []  # Where descents ended, best first.
-        self.alternatives: list[Sample] = []  # Iterates with another option of one category.
+        self.alternatives: list[Sample] = []  # Iterates with another option or integer.
+        self.moves: deque[Array] = deque(maxlen=const.MINIMA_KEPT)  # From one minimum to the next.
+        self.untried_moves = self.moves.copy()  # Those that no ray from the iterate has followed.
         self.bottom: Sample | None = None  # The last iterate known to be an exact local minimum.
 
-        self.far_values: deque[float] = deque(maxlen=15)  # At points spread over the cube.
+        self.far_values: deque[float] = deque(
+            maxlen=const.FAR_VALUES
+        )  # At points spread over the cube.
         self.typical_value = self.highest_value = -math.inf
         self.constrained = False
         self.noise = Noise()
         self.rays_seen = 0
         self.ruggedness = 0.0  # The share of recent rays that crossed more than one valley.
-        self.smoothness = 0.5  # The share of recent polishes that converged quickly.
+        self.funnel: float | None = None  # How well one bowl explains the values far and wide.
+        self.smoothness = 0.5  # The share of recent descents that converged quickly.
 
     def record(self, sample: Sample, far: bool) -> bool:
         """Note a result, and say whether it became the iterate."""
@@ -109,12 +90,17 @@ class SearchState:
     @property
     def is_exact(self) -> bool:
         """Whether a quadratic can follow the objective, as far as is known."""
-        return self.plain and not self.noise.random
+        return (self.plain or self.noise.smooth) and not self.noise.random
 
     @property
     def is_noisy(self) -> bool:
         """Whether noise is as large as the gains that matter."""
         return self.noise.random and self.noise.size > const.LARGE_GAIN * self.depth
+
+    @property
+    def has_funnel(self) -> bool:
+        """Whether the valleys lie in one bowl. That is assumed until it is measured."""
+        return self.funnel is None or self.funnel > const.FUNNEL or self.is_noisy
 
     def is_far(self, sample: Sample) -> bool:
         """Whether an outside point says something about the values away from the iterate."""
@@ -130,11 +116,25 @@ class SearchState:
 
     def record_ray(self, rugged: bool) -> None:
         self.rays_seen += 1
-        self.ruggedness += max(0.15, 1 / self.rays_seen) * (rugged - self.ruggedness)
+        self.ruggedness += max(const.RUGGEDNESS_RATE, 1 / self.rays_seen) * (
+            rugged - self.ruggedness
+        )
 
     def add_minimum(self, sample: Sample) -> None:
-        if not self.knows_valley(sample, 1e-3):
+        if not self.knows_valley(sample, const.SAME_MINIMUM):
+            if self.minima and const.LEARNED_RAYS:
+                self._learn_move(sample)
             _keep_best(self.minima, sample)
+
+    def _learn_move(self, minimum: Sample) -> None:
+        """The way from the nearest other minimum. From a new iterate, all such are worth a try."""
+        moves = minimum.u - np.array([other.u for other in self.minima])
+        move = moves[np.argmin((moves**2).sum(axis=1))]
+        if abs(move).max() > const.SAME_MINIMUM and not move[self.categorical].any():
+            self.moves.append(move)
+            self.untried_moves.append(move)
+            if minimum is self.iterate:
+                self.untried_moves = self.moves.copy()
 
     def add_alternative(self, sample: Sample) -> None:
         _keep_best(self.alternatives, sample)

@@ -20,12 +20,31 @@ def find_anchor(shape: Shape, space: Space, x0: Array | None) -> Array:
     if isinstance(shape, BallShape):
         return _nearest_to_center(shape, space)
     if isinstance(shape, Polytope):
-        return _deepest_point(shape, space, x0)
+        try:
+            with np.errstate(over="ignore", invalid="ignore"):
+                return _deepest_point(shape, space, x0)
+        except ValueError:
+            if x0 is None:
+                raise
+        return _deepest_point(shape, _near(x0, space), x0)  # In loose bounds, any region is thin.
     if x0 is None:
         raise ValueError(
             "x0 is None, but a region that is given as a function needs a start inside it. Pass x0."
         )
     return x0
+
+
+def _near(x0: Array, space: Space) -> Space:
+    """The part of the space within a thousand times the size of the start."""
+    axes = []
+    for axis, value in zip(space.axes, x0.tolist(), strict=True):
+        reach = 1000 * (
+            math.ceil(abs(value) / axis.step + 1) * axis.step if axis.step else abs(value) or 1
+        )
+        axes.append(
+            axis._replace(low=max(axis.low, value - reach), high=min(axis.high, value + reach))
+        )
+    return Space(tuple(axes))
 
 
 def _nearest_to_center(ball: BallShape, space: Space) -> Array:

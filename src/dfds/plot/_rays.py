@@ -12,12 +12,12 @@ from dfds import _checks
 from dfds._space.domain import Domain
 from dfds._strategy import Array, Phase
 from dfds.plot._canvas import INK, PHASE_STYLES, axes_or_new
-from dfds.plot._trace import Trace, require_evaluations
+from dfds.plot._plane import label_plane, plane_of, shade, unit_grid
+from dfds.plot._trace import Trace
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LEVELS = 14
 _RECENT_ITERATES = 100  # A ray can outlast the iterate that it left from.
 _NEARBY_POINTS = 100  # The default search takes turns between its rays.
 _COLLINEAR = 1e-13
@@ -35,17 +35,16 @@ def rays(
     With `fun`, the landscape is shaded, darker where lower. That calls it at up to
     `resolution`² more points, none of them outside the search's region.
     """
-    require_evaluations(trace)
-    domain = trace.search._engine.domain
-    if domain.dimension != 2:
-        raise ValueError(
-            f"The search has {domain.dimension} free variables, but this picture takes 2. "
-            "Fix the others with equal bounds, or use dfds.plot.convergence."
-        )
+    domain = plane_of(trace)
     resolution = _checks.whole(resolution, "resolution", least=2)
     ax = axes_or_new(ax, (6, 6.3))
     if fun is not None:
-        _shade(ax, fun, domain, resolution)
+        grid = domain.to_user(unit_grid(resolution))
+        values = [
+            _checks.numbers(fun(x.copy()), "f(x)").item() if domain.allows(x) else np.nan
+            for x in grid
+        ]
+        shade(ax, domain, np.array(values))
 
     points, phases = np.array(trace.points)[:, domain.free], np.array(trace.phases)
     if lines := _ray_lines(trace, domain):
@@ -60,35 +59,8 @@ def rays(
     if best := trace.bests[-1]:
         ax.plot(*best.x[domain.free], "*", color="#F0E442", mec=INK, ms=17, label="best", zorder=5)
 
-    for name, index in zip("xy", domain.free, strict=True):
-        axis = domain.axes[index]
-        ax.set(**{f"{name}label": axis.label, f"{name}scale": "log" if axis.log else "linear"})
-    reached = np.vstack([points, domain.low, domain.high])  # `extended` goes beyond the bounds.
-    low, high = reached.min(axis=0), reached.max(axis=0)
-    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), box_aspect=1)
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False, columnspacing=1)
+    label_plane(ax, domain, points)
     return ax
-
-
-def _shade(ax: Axes, fun: Callable[[Array], Any], domain: Domain, resolution: int) -> None:
-    from matplotlib import colormaps
-
-    side = np.linspace(0, 1, resolution)
-    grid = domain.to_user(np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2))
-    values = np.ma.masked_invalid(
-        [
-            _checks.numbers(fun(x.copy()), "f(x)").item() if domain.allows(x) else np.nan
-            for x in grid
-        ]
-    )
-    if not values.count():
-        return
-    # Quantiles show the valleys whatever the scale; squaring spends more of them on the deep ones.
-    levels = np.unique(np.quantile(values.compressed(), np.linspace(0, 1, _LEVELS + 1) ** 2))
-    if len(levels) > 1:
-        x, y = grid[:, domain.free].T.reshape(2, resolution, resolution)
-        colours = colormaps["Blues"](np.linspace(0.8, 0.02, len(levels) - 1))
-        ax.contourf(x, y, values.reshape(x.shape), levels=levels, colors=colours, zorder=1)
 
 
 def _ray_lines(trace: Trace, domain: Domain) -> list[Array]:

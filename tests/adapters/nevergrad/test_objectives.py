@@ -101,7 +101,7 @@ def test_a_front_without_a_feasible_point_comes_with_a_warning():
 
 
 def test_four_objectives_over_options_with_parameters():
-    optimizer = DFDS(ng.p.Choice([0.5, ng.p.Scalar(lower=0, upper=1)]), seed=0)
+    optimizer = DFDS(ng.p.Choice([0.537, ng.p.Scalar(lower=0, upper=1)]), seed=0)
     told = run(optimizer, 40, lambda v: [abs(v - target) for target in (0.2, 0.4, 0.6, 0.8)])
     assert len({each.value for each in told}) == 40
     assert_is_front_of(optimizer, told)

@@ -32,10 +32,11 @@ class Descent:
         self.best = start
         self.evaluations = 0
         self.converged = False
-        self.model_budget = 100 + 11 * count
+        self.judged = False  # Whether it has told the state how smooth its valley is.
+        self.model_budget = const.TRUST_BUDGET[0] + const.TRUST_BUDGET[1] * count
         self.review_at = 3 * (count + 2) if count > 7 else self.model_budget
         self.differences_tried = False
-        self.window = int(2.5 * (count + 2))
+        self.window = int(const.GAIN_WINDOW * (count + 2))
         self.trail: deque[Sample] = deque([start], maxlen=self.window)  # The recent centres.
         self.model: TrustRegion | None = None
         self.solver: TrustRegion | QuasiNewton | None = None
@@ -58,10 +59,6 @@ class Descent:
     @property
     def done(self) -> bool:
         return self.solver is None
-
-    @property
-    def was_easy(self) -> bool:
-        return self.converged and self.evaluations < 2.5 * self.model_budget
 
     @property
     def in_long_valley(self) -> bool:
@@ -123,6 +120,10 @@ class Descent:
             self.solver = None
         if self.solver is not None:
             self.trail.append(self.solver.center)
+            if self._nears_noise():
+                self.state.noise.due = True
+            if not self.judged:
+                self._judge_valley(self.solver)
             if self.solver is self.model and self.evaluations >= self.review_at:
                 self._review_model()
 
@@ -138,11 +139,32 @@ class Descent:
             self.best = sample
         return True
 
+    def _nears_noise(self) -> bool:
+        """Probes made for a noise that has since shrunk would spoil the curvature learned."""
+        noise = self.state.noise
+        margin = const.NOISE_MARGIN * self.window * noise.size
+        fresh = self.best is self.state.iterate and isinstance(self.solver, QuasiNewton)
+        return fresh and self.recent_gain < margin < noise.level - self.best.value
+
+    def _judge_valley(self, solver: TrustRegion | QuasiNewton) -> None:
+        """A valley is smooth if quasi-Newton steps get to its bottom as planned, and soon."""
+        late = self.evaluations > const.EASY_DESCENT * self.model_budget
+        if isinstance(solver, QuasiNewton):
+            settled = self.recent_gain < const.SETTLED_GAIN * self.state.depth and solver.gains > 1
+            smooth = solver.converged or (settled and solver.is_steady)
+            late |= solver.done
+        else:
+            smooth = False
+        if smooth or late:
+            self.judged = True
+            self.state.smoothness += const.SMOOTHNESS_RATE * (smooth - self.state.smoothness)
+
     def _as_modelled(self, sample: Sample) -> Sample:
         return worst_constraint(sample) if self.seeks_feasibility else sample
 
     def _can_differentiate(self) -> bool:
-        return len(self.state.continuous) > 0 and not self.state.noise.spoils_differences
+        fits = 0 < len(self.state.continuous) <= const.QUASI_NEWTON_MOST_VARIABLES
+        return fits and not self.state.noise.spoils_differences
 
     def _review_model(self) -> None:
         """The model goes on past its budget while it gains and the valley is round."""
@@ -175,7 +197,7 @@ class Descent:
     @property
     def _shape_will_last(self) -> bool:
         """Among many valleys, stiffness is most often a wall that the descent will leave behind."""
-        return self.state.ruggedness < 0.3
+        return self.state.ruggedness < const.MANY_VALLEYS
 
     def _is_stiff(self, model: TrustRegion) -> bool:
         return self._shape_will_last and model.region.stiffness >= const.STIFF_VALLEY

@@ -34,7 +34,7 @@ class Polish:
     def is_steady(self) -> bool:
         """Whether quasi-Newton steps work as planned, and so will reach the bottom in the end."""
         solver = self.descent and self.descent.solver
-        return isinstance(solver, QuasiNewton) and solver.steadiness > 0.5
+        return isinstance(solver, QuasiNewton) and solver.is_steady
 
     @property
     def in_long_valley(self) -> bool:
@@ -59,7 +59,6 @@ class Polish:
         elif descent.done:
             self.descent, self.finished = None, descent.best
             self.state.add_minimum(descent.best)
-            self.state.smoothness += 0.5 * (descent.was_easy - self.state.smoothness)
             if descent.converged:
                 self.state.bottom = descent.best
         return candidate

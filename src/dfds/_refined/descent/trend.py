@@ -32,7 +32,11 @@ class Trend:
 
     def new_bottom(self) -> Array | None:
         """The bowl's lowest point, if enough points have come in and it has moved since."""
-        if not self.samples or self.seen < self.next_fit or self.state.ruggedness < 0.2:
+        if (
+            not self.samples
+            or self.seen < self.next_fit
+            or self.state.ruggedness < const.SOME_VALLEYS
+        ):
             return None
         self.next_fit = min(int(const.TREND_GROWTH * self.seen), self.seen + 5 * len(self.samples))
         points = np.array([sample.u for sample in self.samples])
@@ -40,7 +44,7 @@ class Trend:
         region = self.state.cube.region
         if bottom is None or (region is not None and not region.contains(bottom)):
             return None
-        if self.tried is not None and np.abs(bottom - self.tried).max() < 0.005:
+        if self.tried is not None and np.abs(bottom - self.tried).max() < const.TREND_MOVED:
             return None
         self.tried = bottom
         return bottom

@@ -28,6 +28,7 @@ class Guess:
     ray: list[Array] = field(default_factory=list)
     rays: int = 0
     turns: int = 0
+    gained_at: float = 0  # The turn of the last new best point; infinite after a zoom.
 
     @classmethod
     def begin(cls, domain: Domain, fresh: bool) -> tuple[Guess | None, Domain]:
@@ -108,8 +109,34 @@ class Guess:
     def follow(self, domain: Domain, best: Array) -> Domain:
         """Move the window to a best point at its edge or beyond. The way there is the new scale."""
         self.probes = None
-        for index, scale in self.scales.items():
-            travelled = abs(best[index] / 2 - self.center[index] / 2) * 2
-            self.scales[index] = min(max(scale, const.GUESS_STEP * travelled), 1e300)
-        self.center, self.ray = best, []
-        return window.with_window(domain, best, self.scales)
+        moved = {}
+        for index in self.scales:
+            axis, value = domain.axes[index], float(best[index])
+            travelled = abs(value / 2 - self.center[index] / 2) * 2
+            # Variables that are well on their way to an edge move too: each move costs a new start.
+            if (
+                not axis.grow_below <= value <= axis.grow_above
+                or travelled > (axis.high / 2 - axis.low / 2) / 2
+            ):
+                moved[index] = min(max(const.GUESS_STEP * travelled, axis.step), 1e300)
+        self.scales |= moved
+        self.center = np.where([index in moved for index in range(len(best))], best, self.center)
+        self.ray, self.gained_at = [], self.turns
+        return window.with_window(domain, best, moved)
+
+    def zoom(self, domain: Domain, best: Array, gained: bool) -> Domain:
+        """After a guess that was far too large, shrink the window once the search has stalled."""
+        if gained:
+            self.gained_at = max(self.gained_at, self.turns)
+        if not self.limited or self.turns - self.gained_at < const.LONG_RAY_DELAY * len(
+            self.limited
+        ):
+            return domain
+        factor = max(const.GUESS_STEP * abs(best[i]) / self.scales[i] for i in self.limited)
+        if not 0 < factor < const.ZOOM:
+            return domain
+        factor = max(factor, const.ZOOM**2)  # A minimum at zero says nothing about scale.
+        shrunk = {i: max(self.scales[i] * factor, domain.axes[i].step) for i in self.limited}
+        self.scales |= shrunk
+        self.center, self.gained_at = best, math.inf
+        return window.with_window(domain, best, shrunk)

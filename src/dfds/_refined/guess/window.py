@@ -28,7 +28,11 @@ def guessed_scales(domain: Domain) -> dict[int, float]:
     # Chance alone puts one of many guesses near zero, but not most of them.
     mostly = bool(ratios) and sorted(ratios.values())[len(ratios) // 2] > const.MOSTLY_LOOSE
     least = const.MOSTLY_LOOSE if mostly else const.SURELY_LOOSE
-    return {i: sizes[i] * const.GUESS_STEP for i, ratio in ratios.items() if ratio > least}
+    return {
+        i: max(sizes[i] * const.GUESS_STEP, domain.axes[i].step)
+        for i, ratio in ratios.items()
+        if ratio > least
+    }
 
 
 def declared_scales(domain: Domain) -> dict[int, float]:

@@ -31,6 +31,8 @@ class ModelRays:
         """A proposal takes milliseconds, so in a long run the model may make only a few of them."""
         state = self.state
         allowed = const.MODEL_ALLOWANCE + const.MODEL_LONG_SHARE * state.history.count
+        if state.plain and state.is_exact and state.results > const.MODEL_ALLOWANCE:
+            return False  # It could no longer hold all the points, and other parts do better.
         return state.cube.dimension <= const.MODEL_MOST_VARIABLES and self.proposals < allowed
 
     @property
@@ -51,19 +53,21 @@ class ModelRays:
 
     @property
     def needs_fit(self) -> bool:
-        count = self.state.history.count
-        held = min(count, const.MODEL_POINTS)
-        return count - self.fitted_at >= const.REFIT_SHARE * held
+        return self.state.history.count - self.fitted_at >= const.REFIT_SHARE * min(
+            self.fitted_at, const.POOLED_POINTS
+        )
 
     def surrogate(self) -> Surrogate:
         """The model as it stands. Making it changes nothing in the search."""
         state = self.state
         assert state.iterate is not None
-        samples = state.history.nearest_first([state.favorite, state.iterate])
+        samples = state.history.nearest_first([state.favorite, state.center or state.iterate])
         surrogate = Surrogate(state.cube, samples, self.parameters, state.noise)
         if self.needs_fit:
             surrogate.process.fit(const.FIT_STEPS)
-        surrogate.condition([candidate.u for candidate in state.out][-const.MODEL_PENDING :])
+        surrogate.condition(
+            [candidate.u for candidate in state.out][-const.MODEL_PENDING :], state.center
+        )
         return surrogate
 
     def walk(

@@ -12,7 +12,7 @@ from dfds._refined import constants as const
 from dfds._refined.history import canonical
 from dfds._refined.model.branches import Branches
 from dfds._refined.model.gaussian_process import Features, GaussianProcess, distances
-from dfds._refined.state import Noise
+from dfds._refined.noise.estimate import Noise
 from dfds._strategy import Array, Cube, Mask, Sample
 
 
@@ -34,42 +34,47 @@ class Surrogate:
             self.branches = Branches(cube, self.points, unused)
             self.points = canonical(cube, self.points, unused)
         self.violations, self.values = np.array([sample.rank for sample in samples]).T
+        failed = self.violations == math.inf
+        failures = [np.where(failed, 1.0, -1.0)] if failed.any() else []  # One more constraint.
         self.scale = Compression(self.values, noise.size)
         targets = np.column_stack(
             [
                 self.scale.levels(self.values),
                 *constraint_columns([sample.constraints for sample in samples]),
+                *failures,
             ]
         )
         self.process = GaussianProcess(
             *_pooled(self.points, targets, cube.unordered), cube.unordered, parameters
         )
 
-    def condition(self, pending: list[Array]) -> None:
+    def condition(self, pending: list[Array], center: Sample | None) -> None:
         """Prepare to score points, given those that are still out."""
         self.process.condition()
-        fitted = self._fitted()
-        leader = np.lexsort((fitted, self.violations, self.values == math.inf))[0]
+        means, doubts = self._at_samples()
+        leader = np.lexsort((means + doubts, self.violations, self.values == math.inf))[0]
+        # The centre of a population has averaged more than the model can, so it wins a tie.
+        if center is not None and center in self.samples and center.rank < (math.ulp(0), math.inf):
+            index = self.samples.index(center)
+            if means[index] - doubts[index] < means[leader] + doubts[leader]:
+                leader = index
         self.best = self.samples[leader]  # The sample that it believes best.
-        self.estimate = self.scale.value(fitted[leader])
-        self.to_beat = math.inf if self.best.violation else fitted[leader]
+        self.estimate = self.scale.value(means[leader])
+        self.to_beat = math.inf if self.best.violation else means[leader]
         self.pending = self.canonical(np.array(pending).reshape(-1, self.cube.dimension))
         if pending:
             self.process.expect(self.pending)
 
-    def _fitted(self) -> Array:
-        """The level that each sample is believed to have."""
-        process = self.process
-        if len(self.points) == len(process.points):
-            means = process.fitted[:, 0]
-        else:
-            means = process.predict_means(self.points)[:, 0]
+    def _at_samples(self) -> tuple[Array, Array]:
+        """The level that each sample is believed to have, and under noise, the doubt about it."""
         if not self.noise.random:
-            return means
-        # Scatter beyond the measured noise is real detail, which only a sample's own value shows.
-        measured = (self.noise.size / 2 / self.scale.unit) ** 2
-        detail = max(0.0, 1 - measured / (process.noise * process.variance[0]))
-        return means + detail * (self.scale.levels(self.values) - means)
+            return self.process.fitted[:, 0], np.zeros(len(self.samples))
+        means, deviations = (columns[:, 0] for columns in self.process.predict(self.points))
+        # Where the model is too smooth, a sample's own value shows it.
+        least = self.scale.levels(
+            np.maximum(self.values - const.OWN_DOUBT * self.noise.size, self.values.min())
+        )
+        return np.where(least > 0, np.maximum(means, least), means), const.DOUBT * deviations
 
     def canonical(self, points: Array) -> Array:
         """Points that differ only in variables that will not be used become one."""
@@ -83,7 +88,7 @@ class Surrogate:
         feasible = log_ndtr(-means[:, 1:] / deviations[:, 1:]).sum(axis=1)
         if self.to_beat == math.inf:
             return feasible
-        z = (self.to_beat - means[:, 0]) / deviations[:, 0]
+        z = (self.to_beat - means[:, 0]) / (const.EXPLORATION * deviations[:, 0])
         # Far in the tail the formula cancels to nothing, and its asymptote takes over.
         exact = np.log(z * ndtr(z) + np.exp(-z * z / 2) / math.sqrt(2 * math.pi))
         tail = -z * z / 2 - np.log(math.sqrt(2 * math.pi) * (z * z + 3))
@@ -128,10 +133,10 @@ class Compression:
         self.unit = max(const.COMPRESSION * median, const.NOISE_COMPRESSION * noise / 2, 5e-324)
 
     def levels(self, values: Array) -> Array:
-        """A failure counts as the worst of the values."""
+        """A failure counts as a middling value, so that good points beside it keep their appeal."""
         finite = values < math.inf
         levels = np.log1p(np.minimum((values / 2 - self.floor) / self.unit, 1e30))
-        return np.where(finite, levels, levels[finite].max(initial=1.0))
+        return np.where(finite, levels, math.log1p(1 / const.COMPRESSION))
 
     def value(self, level: float) -> float:
         return 2 * (self.floor + self.unit * math.expm1(level))

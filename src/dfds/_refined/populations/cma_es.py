@@ -33,6 +33,14 @@ class CMAES:
     def radius(self) -> float:
         return self.normal.radius
 
+    def center(self) -> Array:
+        """The distribution's mean, with the likeliest option of each category."""
+        state = self.state
+        u = np.zeros(state.cube.dimension)
+        u[state.ordered] = _fold(self.normal.mean)
+        u[state.categorical] = [(odds.argmax() + 0.5) / len(odds) for odds in self.odds]
+        return u
+
     def surrounds(self, sample: Sample) -> bool:
         offset = (_fold(self.normal.mean) - sample.u[self.state.ordered]) / self.radius
         return bool(offset @ offset < 4 * len(offset))
@@ -84,7 +92,7 @@ class CMAES:
         """Keep trying the neighbors of discrete values after the distribution has shrunk."""
         state = self.state
         spacing = state.cube.spacing(self.points[0])
-        chance = 0.1 / (len(state.ordered) - len(state.continuous))
+        chance = const.CMA_SHAKE / (len(state.ordered) - len(state.continuous))
         draws = state.rng.random(self.points.shape)
         kicks = (draws < chance).astype(float) - (draws > 1 - chance)
         self.points = (self.points + kicks * spacing).clip(0.0, 1.0)
@@ -102,8 +110,8 @@ class CMAES:
         weights = self.normal.weights[: len(parents)]
         for axis, odds in zip(self.state.categorical, self.odds, strict=True):
             chosen = (self.points[parents, axis] * len(odds)).astype(int)
-            odds += 0.2 * (np.bincount(chosen, weights, len(odds)) - odds)
-            np.maximum(odds, 0.1 / len(odds) / len(self.odds), out=odds)
+            odds += const.CMA_ODDS_RATE * (np.bincount(chosen, weights, len(odds)) - odds)
+            np.maximum(odds, const.CMA_SHAKE / len(odds) / len(self.odds), out=odds)
             odds /= odds.sum()
 
     def _is_spent(self, median: Sample) -> bool:
@@ -128,7 +136,7 @@ class CMAES:
             return spread < 1e-3 * leader.violation
         flat = spread <= 1e-14 * abs(min(recent))
         outdone = self.radius < const.CMA_SETTLED and const.CMA_HOPE * spread < behind
-        may_follow = self.polished_at < 1 or self.state.ruggedness < 0.1
+        may_follow = self.polished_at < 1 or self.state.ruggedness < const.ONE_VALLEY
         if outdone and may_follow and not self.followed and bottom is not iterate:
             # A descent got ahead and stalled. The shape learned here may take it on.
             self.normal.mean, self.followed = _unfold(iterate.u[self.state.ordered]), True

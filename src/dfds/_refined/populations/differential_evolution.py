@@ -76,7 +76,10 @@ class DifferentialEvolution:
         iterate, leader = self.state.iterate, self.members[0]
         assert iterate is not None
         self.radius = float(np.std([member.u for member in self.members], axis=0).mean())
-        if self.radius < const.DE_SETTLED or self.results - self.last_gain > 20 * self.size:
+        if (
+            self.radius < const.DE_SETTLED
+            or self.results - self.last_gain > const.DE_STALL * self.size
+        ):
             return True
         spread, behind = gap(self.members[-1], leader), gap(leader, iterate)
-        return const.DE_HOPE * spread < behind < math.inf and self.radius < 0.05
+        return const.DE_HOPE * spread < behind < math.inf and self.radius < const.DE_NARROW

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from dfds._refined import constants as const
 from dfds._refined.rays import directions
-from dfds._refined.rays.profile import RayProfile
+from dfds._refined.rays.profile import RayProfile, chord
 from dfds._refined.state import SearchState, gap
 from dfds._strategy import Array, Candidate, Phase, Sample
 
@@ -111,7 +111,7 @@ class UniformRays(Rays):
 
 
 class GuidedRays(Rays):
-    """Sweeps over the axes; when a sweep finds nothing, diagonals of two variables."""
+    """Moves between minima first; then the axes, and after a sweep in vain, their diagonals."""
 
     def __init__(self, state: SearchState, counter: DirectionCounter) -> None:
         super().__init__(state, counter)
@@ -120,12 +120,29 @@ class GuidedRays(Rays):
         self.diagonals: list[int] = []
         self.diagonals_due = 0
         # A jump is a move to a better valley: the rays and evaluations since one, and their rate.
-        self.since_jump = self.idle = 0
-        self.success = 0.5
+        self.since_jump = 0
+        self.jumped = False  # Whether the latest result's ray has.
         self.long_jumps = 0
+
+    @property
+    def separability(self) -> float:
+        """Near 1 where each variable has a better valley of its own, which one ray can reach."""
+        return min(self.long_jumps / self.state.cube.dimension, 1.0)
+
+    def update(self, candidate: Candidate, sample: Sample | None) -> None:
+        super().update(candidate, sample)
+        ray = candidate.ticket and candidate.ticket[0]
+        self.jumped = isinstance(ray, RayProfile) and self._has_jumped(ray)
+
+    def _has_jumped(self, ray: RayProfile) -> bool:
+        if ray.direction[self.state.categorical].any() or not ray.looks:
+            return ray.best is not ray.origin
+        return ray.crossed_ridge()
 
     def _cast(self, origin: Sample) -> RayProfile:
         state = self.state
+        if state.untried_moves:
+            return self._repeat(origin, state.untried_moves.pop())
         if self.diagonals_due > 0:
             self.diagonals_due -= 1
             self.diagonals = self.diagonals or directions.shuffled_diagonals(state)
@@ -136,10 +153,20 @@ class GuidedRays(Rays):
             options = directions.other_options(state, origin, axis)
             return RayProfile(state, origin, direction, options, zooms=0, looks=0)
         zooms = min(const.AXIS_ZOOMS * self.sweeps, const.AXIS_MOST_ZOOMS)
-        looks = 2 * min(self.sweeps, 4) + 4 * (state.ruggedness > 0.2)
-        # A step right beside the origin would show nothing new.
-        walk = [t for t in self._walk(origin, direction, const.AXIS_STEPS) if abs(t) > 0.015]
+        looks = 2 * min(self.sweeps, 4) + 4 * (state.ruggedness > const.SOME_VALLEYS)
+        walk = [
+            t
+            for t in self._walk(origin, direction, const.AXIS_STEPS)
+            if abs(t) > const.AXIS_NEAREST
+        ]
         return RayProfile(state, origin, direction, walk, zooms, looks)
+
+    def _repeat(self, origin: Sample, move: Array) -> RayProfile:
+        """Where valleys lie in rows, whole multiples of a move land at the bottoms of others."""
+        length, most = math.sqrt(move @ move), const.LEARNED_RAYS
+        low, high = chord(origin.u, move / length)
+        walk = [k * length for k in range(-most, most + 1) if k and low <= k * length <= high]
+        return RayProfile(self.state, origin, move / length, walk, zooms=0, looks=0)
 
     def _next_axis(self) -> int:
         state = self.state
@@ -156,18 +183,14 @@ class GuidedRays(Rays):
     def _axis_patience(self) -> float:
         """How many rays must fail before the axes rest: more where they have done well."""
         dimension = self.state.cube.dimension
-        return 0.8 * dimension + min(self.long_jumps, dimension)
+        return const.AXIS_PATIENCE * dimension + min(self.long_jumps, dimension)
 
     def _close(self, ray: RayProfile) -> None:
         super()._close(ray)
+        jumped = self._has_jumped(ray)
         if ray.direction[self.state.categorical].any():
-            jumped = ray.best is not ray.origin
             for option in ray.samples:
                 if option is not ray.best and option.value < math.inf:
                     self.state.add_alternative(option)
-        else:
-            jumped = ray.crossed_ridge()
-        self.long_jumps += jumped and abs(ray.best.u - ray.origin.u).max() > 0.05
+        self.long_jumps += jumped and abs(ray.best.u - ray.origin.u).max() > const.LONG_JUMP
         self.since_jump = 0 if jumped else self.since_jump + 1
-        self.idle = 0 if jumped else self.idle + len(ray.positions)
-        self.success += 0.25 * (jumped - self.success)

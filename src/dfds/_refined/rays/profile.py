@@ -105,7 +105,9 @@ class RayProfile:
         lowest = hs.index(floor)
         for dip in _dips(hs):
             first, last = sorted((dip, lowest))
-            if dip != lowest and max(hs[first : last + 1]) - hs[dip] > 0.1 * (hs[dip] - floor):
+            if dip != lowest and max(hs[first : last + 1]) - hs[dip] > const.RIDGE * (
+                hs[dip] - floor
+            ):
                 return True
         return False
 

@@ -52,6 +52,10 @@ class QuasiNewton:
         self.line: LineSearch | None = None
         self.differences = self._plan_differences()
 
+    @property
+    def is_steady(self) -> bool:
+        return self.steadiness > 0.5
+
     def propose(self) -> tuple[Array, int | float] | None:
         """A probe with its index, or a line-search trial with its length."""
         if self.done:
@@ -112,7 +116,7 @@ class QuasiNewton:
         self.flat_probes += not rise
         answered = len(self.free) - self.differences.missing
         flat = self.flat_probes == answered == 2
-        return flat or bool(abs(rise) > 2e3 * np.sqrt(abs(move @ self.hessian @ move)))
+        return flat or bool(abs(rise) > const.ROUGH_RISE * np.sqrt(abs(move @ self.hessian @ move)))
 
     def _start_line_search(self) -> None:
         here, merit = self.center.u, self.merit
@@ -198,7 +202,9 @@ class QuasiNewton:
         line.record(length, merit, sample)
         if not line.finished:
             return
-        self.steadiness += 0.3 * ((line.best_length > 0.2) - self.steadiness)
+        self.steadiness += const.STEADINESS_RATE * (
+            (line.best_length > const.STEADY_LENGTH) - self.steadiness
+        )
         if line.best is not None:
             self.center = line.best
             self.length *= line.best_length

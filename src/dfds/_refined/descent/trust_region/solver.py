@@ -153,7 +153,7 @@ class TrustRegion:
     def _judge(self, step: Step, sample: Sample) -> float:
         """The factor on the radius that a step's result calls for."""
         ratio = (step.merit - self.merit(sample)) / step.gain
-        if not ratio > 0.1:
+        if not ratio > const.POOR_RATIO:
             self.needed_precision = const.SURE_PRECISION
             self.noise = min(const.QUADRATIC_NOISE, 2 * self.noise)
             haste = 0.5 if self.center is self.near_bottom else 1.0
@@ -161,9 +161,9 @@ class TrustRegion:
                 haste *= 0.7
             return min(const.RADIUS_SHRINK, 0.3 + 3 * step.length) * haste
         self.needed_precision = self.unsure
-        if abs(ratio - 1) < 0.4:
+        if abs(ratio - 1) < const.TRUE_RATIO:
             self.noise = max(1e-8, 0.1 * self.noise)
-        wanted = step.length * (self.growth if ratio > 0.7 else 1.0)
+        wanted = step.length * (self.growth if ratio > const.GOOD_RATIO else 1.0)
         return min(max(wanted, min(const.RADIUS_KEEP, 0.3 + step.length)), self.growth)
 
     def _fit(self) -> QuadraticModel | None:
@@ -257,7 +257,10 @@ class TrustRegion:
 
     def _hold_settled_integers(self) -> None:
         """Go on without the discrete variables whose grid has become coarser than the region."""
-        keep = self.region.extents > 0.4 * self.state.cube.spacing(self.center.u)[self.free]
+        keep = (
+            self.region.extents
+            > const.HOLD_INTEGER * self.state.cube.spacing(self.center.u)[self.free]
+        )
         if keep.all():
             return
         if not keep.any():

@@ -13,7 +13,8 @@ import numpy as np
 
 from dfds._refined import constants as const
 from dfds._refined.descent.limits import place
-from dfds._refined.state import Noise, SearchState
+from dfds._refined.noise.estimate import Noise
+from dfds._refined.state import SearchState
 from dfds._strategy import Array, Candidate, Phase, Sample
 
 # In probe lengths. Rounded values at evenly spaced points could pass for a line.
@@ -31,10 +32,18 @@ class NoiseProbe:
         self.stage = 0  # Which of the probe lengths is being tried.
         self.rises = [0.0]  # At the positions, for that length.
         self.repeating = False  # With `noisy`, the point itself is tried first.
+        self.equal_repeats = 0
         self.waiting = False
         self.next_at: float = math.inf  # The count of results at which to measure anyway.
         if state.noisy or len(state.continuous):
-            self.next_at = 0 if state.plain else const.FIRST_PROBE
+            self.next_at = (
+                0 if state.plain else const.NOISE_PERIOD if state.noisy else const.FIRST_PROBE
+            )
+
+    @property
+    def found_none(self) -> bool:
+        """Whether repeats show that the objective is exact, whatever the user said."""
+        return self.equal_repeats >= const.EQUAL_REPEATS and not self.state.noise.random
 
     def propose(self) -> Candidate | None:
         state = self.state
@@ -53,13 +62,14 @@ class NoiseProbe:
         self.waiting, center = False, self.center
         assert center is not None
         if sample is None or sample.value == math.inf:
-            self.center, self.next_at = None, 2 * self.state.results
+            self._rest()
             self.state.noise.due, self.state.noise.complete = False, True
             return
         state, rise = self.state, sample.value - center.value
         if self.repeating:
             self.repeating = False
-            if rise or not len(state.continuous):
+            self.equal_repeats += not rise
+            if rise or state.noise.random or not len(state.continuous):
                 self._finish_random(rise)
         elif (
             len(self.rises) == 1
@@ -69,8 +79,8 @@ class NoiseProbe:
             state.history.add(sample, replicate=True)
             self._finish_random(rise)
         elif not state.noise.due:  # No descent has asked for more than that.
-            self.center, self.next_at = None, math.inf
-            state.noise = Noise()
+            state.noise = Noise(smooth=rise != 0)
+            self._rest()
         elif len(self.rises) > 1 or rise:
             self._add_rise(center, rise)
         else:
@@ -83,10 +93,15 @@ class NoiseProbe:
         if len(self.rises) == 2:
             return
         scatter, slope = _scatter(self.rises), abs(self.rises[1]) / const.PROBE_LENGTHS[self.stage]
-        if not self.stage and scatter < _ROUNDING * (abs(center.value) + slope + self.state.depth):
+        # Beside the depth, single precision can look exact, but not once it has been found out.
+        size = abs(center.value) + slope + (0.0 if self.state.noise.size else self.state.depth)
+        if not self.stage and scatter < _ROUNDING * size:
             self._finish(0.0)
         elif len(self.rises) == len(_POSITIONS):
             self.stage += scatter > const.UNRESOLVED * abs(rise) and not self.stage
+            levels = np.unique(self.rises)
+            if len(levels) < len(self.rises):  # Equal values show a grid, which chance can hide.
+                scatter = max(scatter, float(np.diff(levels).min()) / math.sqrt(12))
             self._finish(scatter)
 
     def _has_center(self) -> bool:
@@ -112,15 +127,21 @@ class NoiseProbe:
             weight = const.NOISE_MEMORY
             size = math.hypot(weight**0.5 * state.noise.size, (1 - weight) ** 0.5 * size)
         self._finish(size, random=size > 0)
-        self.next_at = state.results + (
-            const.NOISE_PERIOD if state.noisy and size else state.results
-        )
 
     def _finish(self, size: float, random: bool = False) -> None:
         assert self.center is not None
         finest = const.PROBE_LENGTHS[self.stage - 1] * const.FINEST_MARGIN if self.stage else 0.0
-        self.state.noise = Noise(size, finest, self.center.value, random, complete=True)
-        self.center, self.next_at = None, math.inf
+        smooth = self.state.noise.smooth or not (size or finest or len(self.rises) == 1)
+        self.state.noise = Noise(size, finest, self.center.value, random, smooth, complete=True)
+        self._rest()
+
+    def _rest(self) -> None:
+        """Randomness is measured again and again, ever more rarely."""
+        state, self.center = self.state, None
+        if state.noisy and not self.found_none:
+            self.next_at = state.results * (1 + const.NOISE_SHARE) + const.NOISE_PERIOD
+        else:
+            self.next_at = 2 * state.results if state.noisy or state.noise.random else math.inf
 
 
 def _scatter(values: list[float]) -> float:

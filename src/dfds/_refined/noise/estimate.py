@@ -1,0 +1,34 @@
+"""What is known about the objective's noise."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from dfds._refined import constants as const
+
+
+@dataclass(slots=True)
+class Noise:
+    """The latest measurement of how exact the objective is."""
+
+    size: float = 0.0  # A standard deviation; 0 for a value with all the digits of a double.
+    finest_step: float = 0.0  # A shorter move does not change the value.
+    level: float = -math.inf  # The value where it was measured.
+    random: bool = False  # Whether the same point, or as good as, gives quite another value.
+    smooth: bool = False  # Whether it saw the shortest probe, and changed by as little.
+    complete: bool = False  # The first measurement looks only for randomness, with one probe.
+    due: bool = False  # Whether it is to be measured again.
+
+    @property
+    def spoils_differences(self) -> bool:
+        return self.random or self.finest_step > const.COARSE_STEP
+
+    @property
+    def least_radius(self) -> float:
+        """A local search this narrow would only evaluate one value again and again."""
+        return min(max(self.finest_step, 1e-13), const.COARSE_STEP)
+
+    def is_stale(self, value: float) -> bool:
+        """Noise often shrinks with the value, so a measurement holds only near its own level."""
+        return self.size > 0 and self.level - value > const.STALE_NOISE * self.size
