@@ -38,7 +38,7 @@ def draw_model_rays(path: Path) -> None:
     problem = problems.alpine(2)
     search = dfds.DFDS(problem.bounds, seed=1, noisy=True)
     noise = np.random.default_rng(0)
-    trace = plot.record(search, lambda x: problem(x) + 0.1 * noise.normal(), max_evals=14)
+    trace = plot.record(search, lambda x: problem(x) + 0.1 * noise.normal(), max_evals=7)
     ax = plot.model_rays(trace)
     ax.set(xlabel="", ylabel="", xticks=[], yticks=[])
     ax.figure.savefig(path, dpi=100, bbox_inches="tight")

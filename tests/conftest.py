@@ -1,5 +1,15 @@
 import os
 
+import pytest
+
 # Set before NumPy loads. The matrices are small, so BLAS threads only slow the tests down.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture
+def short_phases(monkeypatch):
+    """The model yields and the populations start sooner, so that a short run meets every part."""
+    monkeypatch.setattr("dfds._refined.constants.MODEL_ALLOWANCE", 25)
+    monkeypatch.setattr("dfds._refined.constants.POPULATION_AGE", 50)
+    monkeypatch.setattr("dfds._refined.constants.FUNNEL_POINTS", 2)

@@ -1,8 +1,10 @@
 """What each part of the default search is worth: the scoreboard with that part taken out."""
 
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
 
+import families
 import harness
 from scoring import Family, tables
 from scoring.evaluation import Selection, our_readings
@@ -23,6 +25,14 @@ ABLATIONS: dict[str, dict[str, object]] = {
     "diagonal rays": {"DIAGONALS": 0},
     "learned rays": {"LEARNED_RAYS": 0},
     "discrete search": {"DISCRETE_SHARE": 0.0},
+}
+# For --brief: the families on which each part has most to show. The others have BBOB in 5-D.
+SUITED = {
+    "rays": ["bbob-5", "valleys", "real-nine"],
+    "the model": ["tuning-tables", "tuning-conditional"],
+    "differential evolution": ["bbob-5", "real-nine"],
+    "diagonal rays": ["hardest"],
+    "discrete search": ["bits"],
 }
 WITHOUT = f"{harness.DEFAULT} without "
 CAPTION = "The gain in each score without the part, on the same runs. Below zero, the part pays."
@@ -49,10 +59,31 @@ def gain_table(
     return f"{CAPTION}\n\n{harness.markdown_table(header, rows)}"
 
 
+def brief_table(parts: Mapping[str, Mapping], selection: Selection, options: Namespace) -> str:
+    """A row for each part and each family that suits it."""
+    rows = []
+    for part, values in parts.items():
+        for name in SUITED.get(part, ["bbob-5"]):
+            family = families.ALL[name]
+            if family.why_skipped():
+                continue
+            whole, reduced = (our_readings(family, selection, options, v) for v in ({}, values))
+            budgets = selection.budgets(family)
+            gains = [
+                tables.gain(family, family.scores(reduced, b), family.scores(whole, b))
+                for b in budgets
+            ]
+            labels = " / ".join(map(family.label, budgets))
+            rows.append([part, family.title, labels, " / ".join(gains)])
+    header = ["Without", "Problems", "Budgets", "Gain"]
+    return f"{CAPTION}\n\n{harness.markdown_table(header, rows)}"
+
+
 def make_parser() -> ArgumentParser:
     parser = harness.make_parser(__doc__, [WITHOUT + part for part in ABLATIONS])
     add_options(parser)
     parser.add_argument("--by-problem", "--by-function", action="store_true", help="add details")
+    parser.add_argument("--brief", action="store_true", help="only families that suit each part")
     shortcuts = parser.add_argument_group("shortcuts for BBOB")
     shortcuts.add_argument("--dimensions", nargs="+", type=int, choices=[5, 10], default=[])
     shortcuts.add_argument(
@@ -63,7 +94,9 @@ def make_parser() -> ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> None:
     parser = make_parser()
-    options = harness.parse(parser, argv)
+    # "scouts" is another name for the restarts.
+    words = [w.replace("scouts", "restarts") for w in (sys.argv[1:] if argv is None else argv)]
+    options = harness.parse(parser, words)
     if options.dimensions or options.functions:
         options.families += [f"bbob-{n}" for n in options.dimensions] or ["bbob"]
         options.problems += [f"f{function}" for function in options.functions]
@@ -74,7 +107,10 @@ def main(argv: Sequence[str] | None = None) -> None:
     chosen, selection = read_options(parser, options)
     names = getattr(options, "solvers", [])
     parts = {part: values for part, values in ABLATIONS.items() if WITHOUT + part in names}
-    table = gain_table(chosen, parts, selection, options)
+    if options.brief:
+        table = brief_table(parts, selection, options)
+    else:
+        table = gain_table(chosen, parts, selection, options)
     harness.report("ablation", table, options, "benchmarks.md")
     if options.by_problem:
         print(gain_table(chosen, parts, selection, options, by_problem=True))

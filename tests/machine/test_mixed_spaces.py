@@ -45,6 +45,7 @@ def is_valid(value, variable):
     return variable.low <= value <= variable.high and (not step or value % step == 0)
 
 
+@pytest.mark.usefixtures("short_phases")
 @pytest.mark.parametrize(
     ("mix", "hardships"), CASES, ids=["+".join(mix + hardships) for mix, hardships in CASES]
 )
@@ -93,3 +94,15 @@ def test_the_search_keeps_its_promises(mix, hardships):
     assert search.recommendation.x.tobytes() in asked
     assert math.isfinite(search.recommendation.value)
     assert noisy or search.recommendation.value == search.best.value
+
+
+@pytest.mark.usefixtures("short_phases")
+def test_such_a_run_is_long_enough_for_every_part():
+    rng = np.random.default_rng(0)
+    search = dfds.DFDS(draw_bounds(("real", "integer", "category"), rng), seed=0)
+    strategy, turns = search._engine.variant.strategy, set()
+    for _ in range(EVALUATIONS):
+        proposal = search.ask()
+        turns.update(assignment.part for assignment in strategy.out.values())
+        search.tell(proposal, np.sum(np.cos(50 * proposal.x)))  # No funnel.
+    assert turns >= {*strategy.schedule.accounts.by_part, strategy.parts.noise_probe}

@@ -46,6 +46,7 @@ def draw_region(rng, kinds):
     return regions[rng.integers(len(regions))]
 
 
+@pytest.mark.usefixtures("short_phases")
 @pytest.mark.parametrize("kinds", MIXES, ids=", ".join)
 @pytest.mark.filterwarnings("error")
 def test_a_disorderly_run_keeps_every_promise(kinds):

@@ -105,3 +105,15 @@ def test_bad_input_is_named():
         plot.convergence(plot.Trace(search))
     with pytest.raises(ValueError, match="3 free variables"):
         plot.rays(plot.record(search, np.sum, 3))
+
+
+def test_model_rays_leave_the_search_as_it_was_and_end_at_a_new_point(ax):
+    problem = dfds.problems.alpine(2)
+    drawn, other = (plot.record(dfds.DFDS(problem.bounds, seed=0), problem, 12) for _ in range(2))
+    lines = {line.get_label(): line for line in plot.model_rays(drawn, resolution=10, ax=ax).lines}
+    assert "rays on the model" in lines
+    assert lines["paid for"].get_xydata().tolist()[0] not in np.array(drawn.points).tolist()
+    assert drawn.search.ask().x.tolist() == other.search.ask().x.tolist()
+    paper = plot.record(dfds.DFDS(problem.bounds, variant="paper"), problem, 5)
+    with pytest.raises(ValueError, match="no model"):
+        plot.model_rays(paper)

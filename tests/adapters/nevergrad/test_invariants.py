@@ -39,6 +39,7 @@ def is_allowed(value):
 
 
 @pytest.mark.filterwarnings("ignore:Clipping very high value")
+@pytest.mark.usefixtures("short_phases")
 @pytest.mark.parametrize(("mix", "mode"), CASES, ids=lambda item: "-".join(np.ravel(item)))
 def test_a_run_keeps_every_promise(mix, mode):
     rng = np.random.default_rng(zlib.crc32(repr((mix, mode)).encode()))

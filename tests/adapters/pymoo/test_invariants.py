@@ -29,6 +29,7 @@ def numbers(X):
     return np.array(list(X.values()) if isinstance(X, dict) else X, dtype=float)
 
 
+@pytest.mark.usefixtures("short_phases")
 @pytest.mark.parametrize(("mix", "mode"), CASES, ids=lambda item: "-".join(np.ravel(item)))
 def test_a_run_keeps_every_promise(mix, mode):
     rng = np.random.default_rng(zlib.crc32(repr((mix, mode)).encode()))

@@ -11,6 +11,7 @@ import harness
 import scoreboard
 import scoring
 import special_parts
+import tune
 from dfds._refined import constants
 from harness import publishing, stored_peers
 from scoring import Experiment, Family, Peer, records
@@ -120,11 +121,27 @@ def test_an_ablation_is_the_gain_with_other_constants(board, monkeypatch):
     assert "| bbb | 10 | -5.0 ± 0.0 |" in text
 
 
-@pytest.mark.parametrize("command", [ablation, special_parts])
-def test_the_quick_ablations_have_a_column_for_each_part(command, tmp_path, capsys):
-    command.main(["--quick", "--output", str(tmp_path)])
+def test_the_quick_ablation_has_a_column_for_each_part(tmp_path, capsys):
+    ablation.main(["--quick", "--output", str(tmp_path)])
     columns = ["Problems", "Budget", *(f"Without {part}" for part in ablation.ABLATIONS)]
     assert f"| {' | '.join(columns)} |" in capsys.readouterr().out
+
+
+def test_the_brief_ablation_and_the_special_parts(tmp_path, capsys):
+    common = ["--quick", "--output", str(tmp_path)]
+    ablation.main(["--brief", "--solvers", "DFDS without scouts", *common])
+    assert "| restarts | BBOB 5-D" in capsys.readouterr().out
+    special_parts.main(common)
+    assert "| Without differential evolution |" in capsys.readouterr().out
+
+
+def test_the_tuner_tries_round_values_and_names_the_best(tmp_path, capsys):
+    options = ["--constants", "FIRST_RADIUS", "--trials", "3", "--output", str(tmp_path)]
+    tune.main(["bbob-5", "--quick", *options])
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[0] == f"+0.00 with {{'FIRST_RADIUS': {constants.FIRST_RADIUS}}}"
+    assert len(set(lines[:3])) == 3
+    assert "--set FIRST_RADIUS=" in lines[-1]
 
 
 @pytest.mark.parametrize(

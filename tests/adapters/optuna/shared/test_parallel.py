@@ -191,6 +191,7 @@ def model_choice(trial):
     return (depth - 12) ** 2 / 400 + abs(trees - 220) / 900
 
 
+@pytest.mark.usefixtures("short_phases")
 @orders
 def test_points_that_differ_only_in_unused_parameters_count_as_one(order):
     tried = points(run_in_turns(model_choice, 4, 60, order()))

@@ -63,6 +63,7 @@ def run_eventfully(study, space, trials, rng):
                 study.tell(trial, [math.inf] * len(values) if fate < 0.25 else values)
 
 
+@pytest.mark.usefixtures("short_phases")
 @pytest.mark.parametrize(
     ("options", "trials"),
     [
