@@ -18,6 +18,7 @@ ABLATIONS: dict[str, dict[str, object]] = {
     "trust region": {"TRUST_MOST_VARIABLES": 0},
     "quasi-Newton": {"QUASI_NEWTON_MOST_VARIABLES": 0},
     "CMA-ES": {"CMA_SHARE": 0.0},
+    "CMA-ES's model": {"RANKING_UNEXPLAINED": 0.0},
     "differential evolution": {"DE_SHARE": 0.0},
     "restarts": {"RESTART_SHARE": 0.0},
     "hops": {"HOP_SHARE": 0.0},

@@ -20,7 +20,13 @@ def main(argv: Sequence[str] | None = None) -> None:
     options = harness.parse(harness.make_parser(__doc__), argv)
     selection = Selection(quick=options.quick, runs=RUNS)
     sections = [
-        ablation.gain_table([real.NINE if options.quick else family], {part: ablation.ABLATIONS[part]}, selection, options, by_problem=True)
+        ablation.gain_table(
+            [real.NINE if options.quick else family],
+            {part: ablation.ABLATIONS[part]},
+            selection,
+            options,
+            by_problem=True,
+        )
         for part, family in CASES.items()
     ]
     text = "\n\n".join(section.removeprefix(ablation.CAPTION).lstrip() for section in sections)

@@ -69,7 +69,8 @@ class Schedule:
             return shares
 
         rugged = min(state.ruggedness / const.MANY_VALLEYS, 1.0) if state.is_exact else 1.0
-        shares[parts.polish] = const.POLISH_SHARE * (1 + const.POLISH_SMOOTH * (1 - rugged) ** 2)
+        alone = 1 + const.POLISH_SMOOTH * (1 - rugged) ** 2
+        shares[parts.polish] = const.POLISH_SHARE * alone * trust
         separable = 1 + const.RAYS_SEPARABLE * parts.rays.separability**2
         shares[parts.rays] = const.RAYS_SHARE * (1 + const.RAYS_RUGGED * rugged) * separable * trust
 
@@ -81,11 +82,15 @@ class Schedule:
         shares[parts.restarts] = const.RESTART_SHARE * (const.RESTARTS_LEAST + need) * trust
 
         # A population needs many evaluations before it has anything to show.
-        grown = min((state.results / const.POPULATION_AGE) ** 2, 1.0) if trust == 1 else 1.0
-        if state.has_funnel:
-            shares[parts.cma] = const.CMA_SHARE * grown
-        else:  # Differential evolution needs no funnel, but some pattern far and wide.
+        grown = min((state.results / const.POPULATION_AGE) ** 2, 1.0)
+        if state.is_noisy:  # CMA-ES takes over when the model has had its turns.
+            grown = trust if parts.model.may_lead else 1.0
+        shares[parts.cma] = const.CMA_SHARE * grown
+        if state.bottom is state.iterate:
+            shares[parts.cma] *= const.CMA_FINISHED + (1 - const.CMA_FINISHED) * rugged
+        if not state.has_funnel:
+            shares[parts.cma] *= const.CMA_NO_FUNNEL
+            # Differential evolution needs no funnel, but some pattern far and wide.
             pattern = min(max((state.funnel or 0.0) / const.PATTERN, const.PATTERN), 1.0)
-            shares[parts.cma] = const.CMA_SHARE / 2 * grown
             shares[parts.de] = const.DE_SHARE * grown * pattern * (1 - easy)
         return shares

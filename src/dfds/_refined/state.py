@@ -43,10 +43,9 @@ class SearchState:
         self.moves: deque[Array] = deque(maxlen=const.MINIMA_KEPT)  # From one minimum to the next.
         self.untried_moves = self.moves.copy()  # Those that no ray from the iterate has followed.
         self.bottom: Sample | None = None  # The last iterate known to be an exact local minimum.
+        self.bottom_cost = 0  # The evaluations of the descent that reached it.
 
-        self.far_values: deque[float] = deque(
-            maxlen=const.FAR_VALUES
-        )  # At points spread over the cube.
+        self.far_values: deque[float] = deque(maxlen=const.FAR_VALUES)  # From all over the cube.
         self.typical_value = self.highest_value = -math.inf
         self.constrained = False
         self.noise = Noise()
@@ -119,6 +118,11 @@ class SearchState:
         self.ruggedness += max(const.RUGGEDNESS_RATE, 1 / self.rays_seen) * (
             rugged - self.ruggedness
         )
+
+    def record_bottom(self, sample: Sample, cost: int) -> None:
+        self.bottom, self.bottom_cost = sample, cost
+        if self.ruggedness < const.ONE_VALLEY:
+            self.smoothness = max(self.smoothness, const.PROVEN_SMOOTHNESS)
 
     def add_minimum(self, sample: Sample) -> None:
         if not self.knows_valley(sample, const.SAME_MINIMUM):

@@ -77,7 +77,11 @@ class Descent:
         if now.violation > 0:
             stuck = now.violation > 0.9 * self.trail[0].violation
             return stuck and self.evaluations > 2 * self.model_budget
-        return const.DESCENT_HOPE * self.recent_gain < gap(now, iterate)
+        hope = const.DESCENT_HOPE
+        if self.state.ruggedness < const.ONE_VALLEY:
+            # Wide valleys can be long and slow, so it may take as long as the last one did.
+            hope = max(hope, (self.state.bottom_cost - self.evaluations) / self.window)
+        return hope * self.recent_gain < gap(now, iterate)
 
     def propose(self) -> Candidate | None:
         if self.paused is not None and not self.state.noise.due:

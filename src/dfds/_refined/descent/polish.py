@@ -60,7 +60,7 @@ class Polish:
             self.descent, self.finished = None, descent.best
             self.state.add_minimum(descent.best)
             if descent.converged:
-                self.state.bottom = descent.best
+                self.state.record_bottom(descent.best, descent.evaluations)
         return candidate
 
     def update(self, candidate: Candidate, sample: Sample | None) -> None:

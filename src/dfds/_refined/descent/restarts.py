@@ -44,7 +44,8 @@ class Restarts:
         if self.descent is None:
             self.on_lead, self.hop = False, None
             if not state.alternatives or state.rng.random() < const.RANDOM_RESTARTS:
-                hop = state.minima and state.rng.random() < const.HOP_SHARE
+                lone = const.HOP_LONE if state.ruggedness < const.ONE_VALLEY else 1.0
+                hop = state.minima and state.rng.random() < const.HOP_SHARE * lone
                 return self._hop() if hop else Candidate(state.random_point(), Phase.START)
             # Another option of a category may win once the other variables are tuned to it.
             self.descent = Descent(state, state.take_alternative(), 2 * const.RESTART_RADIUS)
@@ -53,10 +54,8 @@ class Restarts:
     def update(self, candidate: Candidate, sample: Sample | None) -> None:
         if isinstance(hop := candidate.ticket, Hop):
             if sample is not None and sample.value < math.inf and self.descent is None:
-                self.descent, self.hop = (
-                    Descent(self.state, sample, const.HOP_RADIUS * hop.length),
-                    hop,
-                )
+                self.descent = Descent(self.state, sample, const.HOP_RADIUS * hop.length)
+                self.hop = hop
         elif candidate.ticket is not None:
             candidate.ticket.descent.update(candidate, sample)
         elif sample is not None and sample.value < math.inf:
@@ -75,7 +74,8 @@ class Restarts:
     def _hop(self) -> Candidate:
         """From a good minimum, just far enough to leave its valley (Wales and Doye 1997)."""
         state, rng = self.state, self.state.rng
-        origin = state.minima[int(len(state.minima) * rng.random() ** const.HOP_GREED)]
+        index = int(len(state.minima) * rng.random() ** const.HOP_GREED)
+        origin = state.minima[index] if index else state.favorite  # Its polish may not have ended.
         count = len(state.ordered)
         direction = rng.standard_normal(count)
         if rng.random() < const.HOP_SPARSE:

@@ -24,7 +24,7 @@ class Surrogate:
         if noise.random:
             samples = samples[: const.POOLED_POINTS]
         else:
-            samples = [samples[index] for index in _thinned(len(samples))]
+            samples = [samples[index] for index in _thinned(len(samples), const.MODEL_POINTS)]
         self.cube, self.samples, self.noise = cube, samples, noise
         self.points = np.array([sample.u for sample in samples])
         self.branches: Branches | None = None
@@ -88,28 +88,30 @@ class Surrogate:
         feasible = log_ndtr(-means[:, 1:] / deviations[:, 1:]).sum(axis=1)
         if self.to_beat == math.inf:
             return feasible
-        z = (self.to_beat - means[:, 0]) / (const.EXPLORATION * deviations[:, 0])
+        z = (self.to_beat - means[:, 0]) / (self._exploration() * deviations[:, 0])
         # Far in the tail the formula cancels to nothing, and its asymptote takes over.
         exact = np.log(z * ndtr(z) + np.exp(-z * z / 2) / math.sqrt(2 * math.pi))
         tail = -z * z / 2 - np.log(math.sqrt(2 * math.pi) * (z * z + 3))
         return np.where(z > -6, exact, tail) + np.log(deviations[:, 0]) + feasible
 
+    def _exploration(self) -> float:
+        growth = len(self.samples) / const.NOISY_GREEDY_POINTS if self.noise.random else 1.0
+        return const.EXPLORATION * min(max(growth, 1.0), const.NOISY_EXPLORATION)
 
-def _thinned(count: int) -> NDArray[np.intp]:
-    """Places in a list of that length, as many as the model holds: dense first, then sparse."""
-    most = const.MODEL_POINTS
+
+def _thinned(count: int, most: int) -> NDArray[np.intp]:
+    """Places in a list of that length, at most so many: dense first, then sparse."""
     if count <= most:
         return np.arange(count)
-    return np.arange(most) + ((count - most) * np.linspace(0, 1, most) ** const.THINNING).astype(
-        np.intp
-    )
+    skipped = (count - most) * np.linspace(0, 1, most) ** const.THINNING
+    return np.arange(most) + skipped.astype(np.intp)
 
 
 def _pooled(points: Array, targets: Array, unordered: Mask) -> tuple[Array, Array, Array]:
     """Averages of neighbouring points and of their targets, and how many went into each."""
-    if len(points) <= const.MODEL_POINTS:
+    if len(points) <= const.NOISY_MODEL_POINTS:
         return points, targets, np.ones(len(points))
-    anchors = points[_thinned(len(points))]
+    anchors = points[_thinned(len(points), const.NOISY_MODEL_POINTS)]
     features = Features(anchors, unordered)
     lengths = np.where(unordered, 1e-3, 1.0)  # So that only points with equal options are pooled.
     apart = distances(features(points, lengths), features(anchors, lengths))

@@ -47,13 +47,22 @@ class Distribution:
         self.weights = np.concatenate([good / good.sum(), -negative * bad / bad.sum()])
         self.typical_length = math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n))
 
-    def sample(self, rng: np.random.Generator) -> Array:
-        """A generation, one point per row."""
-        self.normals = _orthogonal_normals(rng, self.size, len(self.mean))
+    @property
+    def whitening(self) -> Array:
+        """Turns offsets from the mean, as rows, into standard normals. It needs the full matrix."""
+        return self.axes / (self.sigma * self.scales)
+
+    def sample(self, rng: np.random.Generator, count: int) -> Array:
+        """Candidates for a generation, one per row."""
+        self.normals = _orthogonal_normals(rng, count, len(self.mean))
         self.steps = self.normals * self.scales
         if not self.diagonal:
             self.steps = self.steps @ self.axes.T
         return self.mean + self.sigma * self.steps
+
+    def keep(self, rows: list[int]) -> None:
+        """These of the candidates are the generation."""
+        self.normals, self.steps = self.normals[rows], self.steps[rows]
 
     def adapt(self, order: list[int]) -> None:
         """Learn from the last generation, given its rows from best to worst."""

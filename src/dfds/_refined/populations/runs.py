@@ -30,7 +30,8 @@ class CMARuns:
                 return None
             self.run, self.led, self.centered_at = self._next_run(), False, 0
         generation = self.run.normal.generation
-        if self.state.noise.random and generation > self.centered_at:
+        informed = generation * self.run.size >= const.CENTER_POINTS
+        if self.state.noise.random and informed and generation > self.centered_at:
             self.centered_at = generation
             return Candidate(self.run.center(), Phase.REFINEMENT)
         offer = self.run.propose()
