@@ -68,3 +68,13 @@ def test_an_exact_objective_loses_little_by_the_keyword():
 def test_the_paper_variant_refuses_the_keyword():
     with pytest.raises(ValueError, match="not part of the published method"):
         dfds.DFDS(BOX, variant="paper", noisy=True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_young_population_does_not_displace_a_better_recommendation(seed):
+    def slope(x):
+        return np.log1p(10 * np.sum(3 - x))
+
+    search = dfds.DFDS([(-2, 3)] * 5, seed=seed, noisy=True)
+    run(search, with_noise(slope, 0.3, seed), 200)
+    assert slope(search.recommendation.x) < 0.3

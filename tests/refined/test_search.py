@@ -1,5 +1,7 @@
 """How the default search spends its evaluations, whatever the objective."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from driving import run
@@ -7,6 +9,7 @@ from scipy.spatial.distance import pdist
 
 import dfds
 from dfds._refined.constants import UNIFORM_RAY_PERIOD
+from dfds._refined.descent.descent import Descent
 from dfds._refined.rays.casting import UniformRays
 from harness.problems import shifted
 
@@ -72,3 +75,19 @@ def test_gains_below_epsilon_leave_the_failed_directions_standing():
 
     assert stops(1e-3)
     assert not stops(None)
+
+
+@pytest.mark.parametrize(("ruggedness", "dropped"), [(0.0, False), (1.0, True)])
+def test_a_slow_restart_is_granted_the_polishs_cost_unless_valleys_are_many(ruggedness, dropped):
+    search = dfds.DFDS([(0, 1)] * 2, seed=0)
+    search.observe([0.5, 0.5], 0.0)
+    state = search._engine.variant.strategy.state
+    state.ruggedness = ruggedness
+    state.record_bottom(state.iterate, cost=500)
+    start = replace(state.iterate, u=np.array([0.1, 0.1]), value=11.0)
+    descent = Descent(state, start, radius=0.1)
+    # At this pace it draws level in ten windows, of ten evaluations each.
+    descent.trail.extend([start] * descent.window + [replace(start, value=10.0)])
+    assert descent.is_hopeless() == dropped
+    descent.evaluations = 500
+    assert descent.is_hopeless()
