@@ -13,3 +13,4 @@ def short_phases(monkeypatch):
     monkeypatch.setattr("dfds._refined.constants.MODEL_ALLOWANCE", 25)
     monkeypatch.setattr("dfds._refined.constants.POPULATION_AGE", 50)
     monkeypatch.setattr("dfds._refined.constants.FUNNEL_POINTS", 2)
+    monkeypatch.setattr("dfds._refined.constants.POLISH_SHARE", 0.2)

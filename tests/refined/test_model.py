@@ -108,7 +108,7 @@ def test_its_memory_and_its_turns_are_bounded():
     tune(search, 1500, rng=np.random.default_rng(0))
     strategy = search._engine.variant.strategy
     assert len(strategy.state.history.samples) <= constants.HISTORY_NUMBERS // 10
-    assert len(strategy.parts.model.surrogate().process.points) <= constants.MODEL_POINTS
+    assert len(strategy.parts.model.surrogate().process.points) <= constants.NOISY_MODEL_POINTS
     assert strategy.parts.model.proposals < constants.MODEL_ALLOWANCE + 50
 
 

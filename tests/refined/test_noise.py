@@ -78,3 +78,15 @@ def test_a_young_population_does_not_displace_a_better_recommendation(seed):
     search = dfds.DFDS([(-2, 3)] * 5, seed=seed, noisy=True)
     run(search, with_noise(slope, 0.3, seed), 200)
     assert slope(search.recommendation.x) < 0.3
+
+
+def test_a_well_too_narrow_for_the_model_is_still_recommended():
+    def well(x):
+        return -3.0 if np.abs(x).max() < 1e-3 else 0.0
+
+    search, rng = dfds.DFDS(BOX, seed=0, noisy=True), np.random.default_rng(0)
+    run(search, with_noise(well, 0.3, 0), 100)
+    for x in rng.normal(0, 0.01, (60, 3)):
+        search.observe(x, well(x) + 0.3 * rng.normal())
+    search.observe(np.zeros(3), -3.0)
+    assert well(search.recommendation.x) == -3

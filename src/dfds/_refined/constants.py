@@ -100,13 +100,15 @@ FIRST_PROBE = 40  # Where the model leads anyway, noise is not measured before s
 COARSE_STEP = 1e-4  # An objective that cannot see such a step is a staircase.
 STALE_NOISE = 4.0  # Once the value has fallen by so many deviations, noise is measured again.
 NOISE_MARGIN = 1000.0  # And once quasi-Newton steps gain less than so many for each evaluation.
-CENTER_POINTS = 200  # A population's mean is not worth evaluating before it has seen so many.
+CENTER_POINTS = 200  # A population's centre is not worth evaluating before it has seen so many.
+CENTER_BEST = 30  # It is the mean of so many of the best points, whose luck then cancels.
+CENTER_RATE = 0.25  # Its value is the average of the last few there.
 DOUBT = 1.0  # A point is believed best by its estimate plus so many of the model's deviations,
 OWN_DOUBT = 2.0  # and never thought better than its own value less so many of the noise's.
 NOISE_PERIOD = 12  # With `noisy`, the favorite point is repeated after so many results,
 NOISE_SHARE = 0.03  # and this share of all so far: a long run's other points average too.
 EQUAL_REPEATS = 3  # So many equal values are no chance, even for a coarse score.
-NOISE_MEMORY = 0.7  # One repeat says little, so the old variance keeps this weight.
+NOISE_MEMORY = 0.85  # One repeat says little, so the old variance keeps this weight.
 LUCK = 4.0  # In deviations: how far luck alone may put the best of many values below the truth.
 
 # The model

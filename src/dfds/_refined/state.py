@@ -34,7 +34,8 @@ class SearchState:
         self.iterate: Sample | None = None  # The best point so far.
         self.believed: Sample | None = None  # The model's best, which luck has less say in.
         self.results = 0
-        self.center: Sample | None = None  # Under noise, the latest value at CMA-ES's mean.
+        self.center: Sample | None = None  # Under noise, the latest result at CMA-ES's centre,
+        self.center_value = math.inf  # and the average of the last few, as it moves slowly.
         self.history = History(cube)
         self.out: dict[Candidate, Any] = {}  # Each with its assignment.
         self.recent: deque[Sample] = deque(maxlen=const.RECENT_SAMPLES)
@@ -118,6 +119,12 @@ class SearchState:
         self.ruggedness += max(const.RUGGEDNESS_RATE, 1 / self.rays_seen) * (
             rugged - self.ruggedness
         )
+
+    def record_center(self, sample: Sample | None) -> None:
+        self.center, value = sample, math.inf if sample is None else sample.value
+        if abs(value - self.center_value) < const.LUCK * self.noise.size:
+            value = self.center_value + const.CENTER_RATE * (value - self.center_value)
+        self.center_value = value
 
     def record_bottom(self, sample: Sample, cost: int) -> None:
         self.bottom, self.bottom_cost = sample, cost

@@ -65,9 +65,8 @@ class ModelRays:
         surrogate = Surrogate(state.cube, samples, self.parameters, state.noise)
         if self.needs_fit:
             surrogate.process.fit(const.FIT_STEPS)
-        surrogate.condition(
-            [candidate.u for candidate in state.out][-const.MODEL_PENDING :], state.center
-        )
+        pending = [candidate.u for candidate in state.out][-const.MODEL_PENDING :]
+        surrogate.condition(pending, state.center, state.center_value)
         return surrogate
 
     def walk(

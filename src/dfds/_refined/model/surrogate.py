@@ -48,7 +48,7 @@ class Surrogate:
             *_pooled(self.points, targets, cube.unordered), cube.unordered, parameters
         )
 
-    def condition(self, pending: list[Array], center: Sample | None) -> None:
+    def condition(self, pending: list[Array], center: Sample | None, center_value: float) -> None:
         """Prepare to score points, given those that are still out."""
         self.process.condition()
         means, doubts = self._at_samples()
@@ -56,8 +56,12 @@ class Surrogate:
         # The centre of a population has averaged more than the model can, so it wins a tie.
         if center is not None and center in self.samples and center.rank < (math.ulp(0), math.inf):
             index = self.samples.index(center)
-            if means[index] - doubts[index] < means[leader] + doubts[leader]:
+            bar = means[leader] + doubts[leader]
+            own = self.scale.levels(np.array([max(center_value, self.values.min())]))[0]
+            if means[index] - doubts[index] < bar:
                 leader = index
+            elif own < bar:  # The model has blurred a narrow valley.
+                leader, means[index] = index, own
         self.best = self.samples[leader]  # The sample that it believes best.
         self.estimate = self.scale.value(means[leader])
         self.to_beat = math.inf if self.best.violation else means[leader]
@@ -71,10 +75,12 @@ class Surrogate:
             return self.process.fitted[:, 0], np.zeros(len(self.samples))
         means, deviations = (columns[:, 0] for columns in self.process.predict(self.points))
         # Where the model is too smooth, a sample's own value shows it.
-        least = self.scale.levels(
-            np.maximum(self.values - const.OWN_DOUBT * self.noise.size, self.values.min())
-        )
-        return np.where(least > 0, np.maximum(means, least), means), const.DOUBT * deviations
+        noise, levels = self.noise.size, self.scale.levels
+        least = levels(np.maximum(self.values - const.OWN_DOUBT * noise, self.values.min()))
+        highest = _highest_at_each_point(self.points, self.values)  # A repeat undoes an outlier.
+        most = np.where(highest < math.inf, levels(highest + const.LUCK * noise), math.inf)
+        means = np.where(least > 0, np.maximum(means, least), means)
+        return np.minimum(means, most), const.DOUBT * deviations * (means < most)
 
     def canonical(self, points: Array) -> Array:
         """Points that differ only in variables that will not be used become one."""
@@ -97,6 +103,12 @@ class Surrogate:
     def _exploration(self) -> float:
         growth = len(self.samples) / const.NOISY_GREEDY_POINTS if self.noise.random else 1.0
         return const.EXPLORATION * min(max(growth, 1.0), const.NOISY_EXPLORATION)
+
+
+def _highest_at_each_point(points: Array, values: Array) -> Array:
+    keys = [point.tobytes() for point in points]
+    highest = {keys[index]: values[index] for index in values.argsort()}
+    return np.array([highest[key] for key in keys])
 
 
 def _thinned(count: int, most: int) -> NDArray[np.intp]:

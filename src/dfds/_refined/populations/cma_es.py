@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from heapq import nsmallest
 
 import numpy as np
 
@@ -38,10 +39,13 @@ class CMAES:
         return self.normal.radius
 
     def center(self) -> Array:
-        """The distribution's mean, with the likeliest option of each category."""
+        """The mean of the best points, which noise moves less than it does the distribution's.
+
+        Each category has its likeliest option.
+        """
         state = self.state
-        u = np.zeros(state.cube.dimension)
-        u[state.ordered] = _fold(self.normal.mean)
+        best = nsmallest(const.CENTER_BEST, state.history.samples.values(), key=lambda s: s.rank)
+        u = np.mean([sample.u for sample in best or self.leaders], axis=0)
         u[state.categorical] = [(odds.argmax() + 0.5) / len(odds) for odds in self.odds]
         return u
 

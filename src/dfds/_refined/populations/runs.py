@@ -21,7 +21,9 @@ class CMARuns:
         self.run: CMAES | None = None
         self.runs = 0
         self.led = False  # Whether the current run has ever found a new iterate.
-        self.centered_at = 0  # The last generation whose mean was evaluated, as it is under noise.
+        self.centered_at = (
+            0  # The last generation whose centre was evaluated, as it is under noise.
+        )
         self.first_samples: list[Sample] = []  # Of the first run, to measure the funnel by.
 
     def propose(self) -> Candidate | None:
@@ -39,7 +41,7 @@ class CMARuns:
 
     def update(self, candidate: Candidate, sample: Sample | None) -> None:
         if candidate.ticket is None:
-            self.state.center = sample
+            self.state.record_center(sample)
             return
         run, index = candidate.ticket
         run.update(index, sample)
