@@ -32,6 +32,11 @@ SUITED = {
     "rays": ["bbob-5", "valleys", "real-nine"],
     "the model": ["tuning-tables", "tuning-conditional"],
     "differential evolution": ["bbob-5", "real-nine"],
+    "CMA-ES": ["bbob-5", "valleys"],
+    "CMA-ES's model": ["bbob-5", "valleys"],
+    "trend": ["bbob-5", "valleys"],
+    "learned rays": ["bbob-5", "valleys"],
+    "hops": ["bbob-5", "valleys", "real-nine"],
     "diagonal rays": ["hardest"],
     "discrete search": ["bits"],
 }
@@ -74,7 +79,7 @@ def brief_table(parts: Mapping[str, Mapping], selection: Selection, options: Nam
                 tables.gain(family, family.scores(reduced, b), family.scores(whole, b))
                 for b in budgets
             ]
-            labels = " / ".join(map(family.label, budgets))
+            labels = " / ".join(f"{budget:,}" for budget in budgets) + family.budget_unit
             rows.append([part, family.title, labels, " / ".join(gains)])
     header = ["Without", "Problems", "Budgets", "Gain"]
     return f"{CAPTION}\n\n{harness.markdown_table(header, rows)}"
