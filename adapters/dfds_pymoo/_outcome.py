@@ -31,7 +31,7 @@ def _check_values(individual: Individual, key: str, values: object, count: int) 
             f"An individual was told with {key}={values!r}, but that must hold real numbers. "
             "NaN marks a failed evaluation."
         ) from error
-    if key == "F" and len(array) == 1 and not array[0] < math.inf:
+    if key == "F" and len(array) == 1 < count and not array[0] < math.inf:
         array = array.repeat(count)  # One NaN says that the whole evaluation failed.
     if len(array) != count:
         raise ValueError(
@@ -39,7 +39,7 @@ def _check_values(individual: Individual, key: str, values: object, count: int) 
             f"such value(s). Evaluate the population, or set its {key!r}, before telling it; "
             "NaN marks a failed evaluation."
         )
-    individual.set(key, array)
+    setattr(individual, key, array)
 
 
 def rank_of(individual: Individual) -> Rank:

@@ -49,10 +49,12 @@ class ArrayVariables:
                 f"{what} is {X!r}, but a point of this problem is {len(self.low)} numbers. "
                 "Give one number for each variable."
             )
+        whole = self.dtype is not float
         for name, number, low, high in zip(
             self.names, x.tolist(), self.low, self.high, strict=True
         ):
-            _check_number(what, name, number, low, high, whole=self.dtype is not float)
+            if whole or not low <= number <= high:
+                _check_number(what, name, number, low, high, whole=whole)
         return x
 
 
