@@ -33,7 +33,7 @@ SUITED = {
     "the model": ["tuning-tables", "tuning-conditional"],
     "differential evolution": ["bbob-5", "real-nine"],
     "CMA-ES": ["bbob-5", "valleys"],
-    "CMA-ES's model": ["bbob-5", "valleys"],
+    "CMA-ES's model": ["bbob-5", "valleys", "noise-told"],
     "trend": ["bbob-5", "valleys"],
     "learned rays": ["bbob-5", "valleys"],
     "hops": ["bbob-5", "valleys", "real-nine"],
