@@ -95,6 +95,8 @@ class Optuna:
 
     def tell(self, trial, value, excess=None):
         if excess is not None:
+            if not hasattr(trial, "set_constraint"):
+                pytest.skip("Optuna 4 has only constraints_func, which has tests of its own.")
             trial.set_constraint("excess", excess[0])
         self.study.tell(trial, value)
 

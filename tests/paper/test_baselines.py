@@ -26,7 +26,7 @@ def draws(search, count, singly):
 @singly_or_not
 def test_prs_draws_uniformly(singly):
     u = (draws(PRS(BOX, seed=0), 1000, singly) - LOW) / (HIGH - LOW)
-    assert stats.kstest(u, "uniform").pvalue.min() > 0.001
+    assert min(stats.kstest(column, "uniform").pvalue for column in u.T) > 0.001
 
 
 @singly_or_not
@@ -38,7 +38,7 @@ def test_ihr_draws_a_uniform_direction_and_a_uniform_point_of_the_whole_chord(si
     crossings = np.array([-origin / lines, (1 - origin) / lines])
     first, last = crossings.min(axis=0).max(axis=1), crossings.max(axis=0).min(axis=1)
     along = ((moves * lines).sum(axis=1) - first) / (last - first)
-    assert stats.kstest([angles / np.pi, along], "uniform", axis=1).pvalue.min() > 0.001
+    assert min(stats.kstest(each, "uniform").pvalue for each in (angles / np.pi, along)) > 0.001
 
 
 def test_ihr_moves_only_for_a_gain_above_epsilon():

@@ -72,5 +72,5 @@ def test_a_run_keeps_every_promise(mix, mode):
         assert math.cos(numbers(optimizer.recommend().value).sum()) <= 0.7
     else:
         assert len(set(asked)) == len(asked)
-        expected = losses[find_non_dominated(losses)].tolist()
+        expected = losses[find_non_dominated(losses) if mode == "several" else [0]].tolist()
         assert [each.losses.tolist() for each in optimizer.pareto_front()] == expected

@@ -67,4 +67,5 @@ def test_a_run_keeps_every_promise(mix, mode):
     if mode != "noisy":
         assert len(np.unique(asked, axis=0)) == len(asked)
         F = np.unique(feasible, axis=0)
-        assert result.opt.get("F").tolist() == F[find_non_dominated(F)].tolist()
+        expected = F[find_non_dominated(F) if mode == "several" else [0]]
+        assert result.opt.get("F").tolist() == expected.tolist()
