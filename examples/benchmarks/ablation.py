@@ -79,8 +79,7 @@ def brief_table(parts: Mapping[str, Mapping], selection: Selection, options: Nam
                 tables.gain(family, family.scores(reduced, b), family.scores(whole, b))
                 for b in budgets
             ]
-            labels = " / ".join(f"{budget:,}" for budget in budgets) + family.budget_unit
-            rows.append([part, family.title, labels, " / ".join(gains)])
+            rows.append([part, family.title, family.label(*budgets), " / ".join(gains)])
     header = ["Without", "Problems", "Budgets", "Gain"]
     return f"{CAPTION}\n\n{harness.markdown_table(header, rows)}"
 

@@ -68,5 +68,5 @@ class Family:
         """Times a difference of scores, it gives the gain."""
         return -1 if self.lower_is_better else 1
 
-    def label(self, budget: int) -> str:
-        return f"{budget:,}{self.budget_unit}"
+    def label(self, *budgets: int) -> str:
+        return " / ".join(f"{budget:,}" for budget in budgets) + self.budget_unit

@@ -68,13 +68,12 @@ def headline_table(standings: Sequence[Standing]) -> str:
         if not family.plain_words or not all(standing.peers for standing in group):
             continue
         ends = [group[0], group[-1]][: len(group)]
-        unit = family.budget_unit.replace("·N", " per variable")
         names = dict.fromkeys(standing.best_peer for standing in ends)
         theirs = " / ".join(_mean(family, s.peers[s.best_peer]) for s in ends)
         rows.append(
             [
                 family.plain_words + (" (lower is better)" if family.lower_is_better else ""),
-                " / ".join(f"{standing.budget:,}" for standing in ends) + unit,
+                family.label(*(s.budget for s in ends)).replace("·N", " per variable"),
                 " / ".join(_mean(family, standing.ours) for standing in ends),
                 f"{theirs} ({' / '.join(names)})",
                 " / ".join(standing.result or NOT_RUN for standing in ends),

@@ -51,7 +51,7 @@ class Schedule:
             yield polish  # Depth first.
         elif not (state.rays_seen or polish.in_long_valley) and const.RAYS_SHARE:
             yield parts.rays  # Learn early whether the objective is rugged.
-        elif polish.is_steady and accounts[polish].pays and state.ruggedness < const.ONE_VALLEY:
+        elif polish.is_steady and accounts[polish].pays and state.sees_one_valley:
             yield polish  # No other valley is in sight.
 
     def _suitability(self) -> dict[Part, float]:

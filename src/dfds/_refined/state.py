@@ -98,6 +98,10 @@ class SearchState:
         return self.noise.random and self.noise.size > const.LARGE_GAIN * self.depth
 
     @property
+    def sees_one_valley(self) -> bool:
+        return self.ruggedness < const.ONE_VALLEY
+
+    @property
     def has_funnel(self) -> bool:
         """Whether the valleys lie in one bowl. That is assumed until it is measured."""
         return self.funnel is None or self.funnel > const.FUNNEL or self.is_noisy
@@ -128,7 +132,7 @@ class SearchState:
 
     def record_bottom(self, sample: Sample, cost: int) -> None:
         self.bottom, self.bottom_cost = sample, cost
-        if self.ruggedness < const.ONE_VALLEY:
+        if self.sees_one_valley:
             self.smoothness = max(self.smoothness, const.PROVEN_SMOOTHNESS)
 
     def add_minimum(self, sample: Sample) -> None:

@@ -78,7 +78,7 @@ class Descent:
             stuck = now.violation > 0.9 * self.trail[0].violation
             return stuck and self.evaluations > 2 * self.model_budget
         hope = const.DESCENT_HOPE
-        if self.state.ruggedness < const.ONE_VALLEY:
+        if self.state.sees_one_valley:
             # Wide valleys can be long and slow, so it may take as long as the last one did.
             hope = max(hope, (self.state.bottom_cost - self.evaluations) / self.window)
         return hope * self.recent_gain < gap(now, iterate)

@@ -44,7 +44,7 @@ class Restarts:
         if self.descent is None:
             self.on_lead, self.hop = False, None
             if not state.alternatives or state.rng.random() < const.RANDOM_RESTARTS:
-                lone = const.HOP_LONE if state.ruggedness < const.ONE_VALLEY else 1.0
+                lone = const.HOP_LONE if state.sees_one_valley else 1.0
                 hop = state.minima and state.rng.random() < const.HOP_SHARE * lone
                 return self._hop() if hop else Candidate(state.random_point(), Phase.START)
             # Another option of a category may win once the other variables are tuned to it.

@@ -164,7 +164,7 @@ class CMAES:
             return spread < 1e-3 * leader.violation
         flat = spread <= 1e-14 * abs(min(recent))
         outdone = self.radius < const.CMA_SETTLED and const.CMA_HOPE * spread < behind
-        may_follow = self.polished_at < 1 or self.state.ruggedness < const.ONE_VALLEY
+        may_follow = self.polished_at < 1 or self.state.sees_one_valley
         if outdone and may_follow and not self.followed and bottom is not iterate:
             # A descent got ahead and stalled. The shape learned here may take it on.
             self.normal.mean, self.followed = _unfold(iterate.u[self.state.ordered]), True

@@ -21,9 +21,7 @@ class CMARuns:
         self.run: CMAES | None = None
         self.runs = 0
         self.led = False  # Whether the current run has ever found a new iterate.
-        self.centered_at = (
-            0  # The last generation whose centre was evaluated, as it is under noise.
-        )
+        self.centered_at = 0  # Under noise, the last generation whose centre was evaluated.
         self.first_samples: list[Sample] = []  # Of the first run, to measure the funnel by.
 
     def propose(self) -> Candidate | None:
