@@ -20,7 +20,10 @@ BOX = [(-2, 2)] * 3
 SAMPLES = Path(__file__).parents[1] / "samples"
 SOURCE = Path(dfds.__file__).parent
 # By layout number. Never change an entry: add one.
-LAYOUT_DIGESTS = {"paper": {1: 2665362259}, "refined": {3: 3131991061, 4: 2264975795}}
+LAYOUT_DIGESTS = {
+    "paper": {1: 2665362259},
+    "refined": {3: 3131991061, 4: 2264975795, 5: 1407651591},
+}
 
 
 def repickled(search):

@@ -69,28 +69,45 @@ class Schedule:
             return shares
 
         rugged = min(state.ruggedness / const.MANY_VALLEYS, 1.0) if state.is_exact else 1.0
-        alone = 1 + const.POLISH_SMOOTH * (1 - rugged) ** 2
-        shares[parts.polish] = const.POLISH_SHARE * alone * trust
-        separable = 1 + const.RAYS_SEPARABLE * parts.rays.separability**2
-        shares[parts.rays] = const.RAYS_SHARE * (1 + const.RAYS_RUGGED * rugged) * separable * trust
-
-        # Restarts pay where descents are easy, the more so the fewer valleys there are. They alone
-        # model constraints, and tune the continuous variables to another option or integer.
-        easy = state.smoothness**2
-        duty = const.RESTARTS_NEEDED * (state.constrained or parts.restarts.on_lead)
-        need = const.RESTARTS_EASY * easy * (3 - 2 * rugged) + duty + bool(state.alternatives)
-        shares[parts.restarts] = const.RESTART_SHARE * (const.RESTARTS_LEAST + need) * trust
-
-        # A population needs many evaluations before it has anything to show.
+        # Populations and rays need many evaluations before they have anything to show.
         grown = min((state.results / const.POPULATION_AGE) ** 2, 1.0)
+        shares[parts.polish] = self._polish(rugged) * trust
+        shares[parts.rays] = self._rays(rugged, grown) * trust
+        shares[parts.restarts] = self._restarts(rugged) * trust
         if state.is_noisy:  # CMA-ES takes over when the model has had its turns.
             grown = trust if parts.model.may_lead else 1.0
-        shares[parts.cma] = const.CMA_SHARE * grown
-        if state.bottom is state.iterate:
-            shares[parts.cma] *= const.CMA_FINISHED + (1 - const.CMA_FINISHED) * rugged
-        if not state.has_funnel:
-            shares[parts.cma] *= const.CMA_NO_FUNNEL
-            # Differential evolution needs no funnel, but some pattern far and wide.
-            pattern = min(max((state.funnel or 0.0) / const.PATTERN, const.PATTERN), 1.0)
-            shares[parts.de] = const.DE_SHARE * grown * pattern * (1 - easy)
+        shares[parts.cma] = self._cma(rugged) * grown
+        shares[parts.de] = self._differential_evolution() * grown
         return shares
+
+    def _polish(self, rugged: float) -> float:
+        return const.POLISH_SHARE * (1 + const.LONE_VALLEY_BONUS * (1 - rugged) ** 2)
+
+    def _rays(self, rugged: float, grown: float) -> float:
+        separable = 1 + const.RAYS_SEPARABLE * self.parts.rays.separability**2
+        return const.RAYS_SHARE * (1 + const.RAYS_RUGGED * rugged) * separable * (1 + grown)
+
+    def _restarts(self, rugged: float) -> float:
+        state = self.state
+        # They pay where descents are easy, the more so the fewer valleys there are.
+        need = state.smoothness**2 * (1 + const.LONE_VALLEY_BONUS * (1 - rugged))
+        # They alone model constraints, and tune the other variables to another option or integer.
+        need += const.RESTARTS_NEEDED * (state.constrained or self.parts.restarts.on_lead)
+        need += bool(state.alternatives)
+        if state.bottom is not None and not state.has_funnel:
+            need += const.RESTARTS_CLUSTER * rugged**2
+        return const.RESTART_SHARE * (const.RESTARTS_LEAST + need)
+
+    def _cma(self, rugged: float) -> float:
+        state, share = self.state, const.CMA_SHARE
+        if state.bottom is state.iterate:
+            share *= const.CMA_FINISHED + (1 - const.CMA_FINISHED) * rugged
+        return share if state.has_funnel else share * const.CMA_NO_FUNNEL
+
+    def _differential_evolution(self) -> float:
+        state = self.state
+        if state.funnel is None or state.has_funnel:
+            return 0.0
+        # It needs no funnel, but some pattern far and wide. With none, the measure is a half.
+        pattern = min(max((state.funnel - 0.5) / const.PATTERN, const.PATTERN), 1.0)
+        return const.DE_SHARE * pattern * (1 - state.smoothness**2)

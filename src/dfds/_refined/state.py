@@ -41,8 +41,6 @@ class SearchState:
         self.recent: deque[Sample] = deque(maxlen=const.RECENT_SAMPLES)
         self.minima: list[Sample] = []  # Where descents ended, best first.
         self.alternatives: list[Sample] = []  # Iterates with another option or integer.
-        self.moves: deque[Array] = deque(maxlen=const.MINIMA_KEPT)  # From one minimum to the next.
-        self.untried_moves = self.moves.copy()  # Those that no ray from the iterate has followed.
         self.bottom: Sample | None = None  # The last iterate known to be an exact local minimum.
         self.bottom_cost = 0  # The evaluations of the descent that reached it.
 
@@ -52,7 +50,7 @@ class SearchState:
         self.noise = Noise()
         self.rays_seen = 0
         self.ruggedness = 0.0  # The share of recent rays that crossed more than one valley.
-        self.funnel: float | None = None  # How well one bowl explains the values far and wide.
+        self.funnel: float | None = None  # The chance that a wide population's points improve.
         self.smoothness = 0.5  # The share of recent descents that converged quickly.
 
     def record(self, sample: Sample, far: bool) -> bool:
@@ -137,19 +135,7 @@ class SearchState:
 
     def add_minimum(self, sample: Sample) -> None:
         if not self.knows_valley(sample, const.SAME_MINIMUM):
-            if self.minima and const.LEARNED_RAYS:
-                self._learn_move(sample)
             _keep_best(self.minima, sample)
-
-    def _learn_move(self, minimum: Sample) -> None:
-        """The way from the nearest other minimum. From a new iterate, all such are worth a try."""
-        moves = minimum.u - np.array([other.u for other in self.minima])
-        move = moves[np.argmin((moves**2).sum(axis=1))]
-        if abs(move).max() > const.SAME_MINIMUM and not move[self.categorical].any():
-            self.moves.append(move)
-            self.untried_moves.append(move)
-            if minimum is self.iterate:
-                self.untried_moves = self.moves.copy()
 
     def add_alternative(self, sample: Sample) -> None:
         _keep_best(self.alternatives, sample)

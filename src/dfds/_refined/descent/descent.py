@@ -77,7 +77,7 @@ class Descent:
         if now.violation > 0:
             stuck = now.violation > 0.9 * self.trail[0].violation
             return stuck and self.evaluations > 2 * self.model_budget
-        hope = const.DESCENT_HOPE
+        hope = const.HOPE
         if self.state.sees_one_valley:
             # Wide valleys can be long and slow, so it may take as long as the last one did.
             hope = max(hope, (self.state.bottom_cost - self.evaluations) / self.window)

@@ -27,7 +27,7 @@ class Restarts:
         self.state = state
         self.descent: Descent | None = None
         self.hop: Hop | None = None  # That the descent began with, if any.
-        self.hop_length = const.HOP_LENGTH
+        self.hop_length = const.HOP_LENGTH * math.sqrt(len(state.ordered))
         self.trend = Trend(state)
         self.lead: Array | None = None  # The trend's bottom, until it is proposed.
         self.on_lead = False  # From finding that bottom to the end of its descent.

@@ -8,12 +8,20 @@ data and its randomness the search's own.
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dsyevd
 
 from dfds._refined import constants as const
 from dfds._strategy import Array
+
+
+class Shape(NamedTuple):
+    """The principal axes of a covariance, as columns, and the deviation along each."""
+
+    axes: Array
+    scales: Array
 
 
 class Distribution:
@@ -48,6 +56,16 @@ class Distribution:
         self.typical_length = math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n))
 
     @property
+    def shape(self) -> Shape:
+        return Shape(self.axes, self.scales)
+
+    def inherit(self, shape: Shape) -> None:
+        """Start with a rounder form of an earlier run's shape."""
+        scales = (shape.scales / shape.scales.max()) ** const.CMA_SHAPE_KEPT
+        self.axes, self.scales = shape.axes, scales
+        self.covariance = scales**2 if self.diagonal else (self.axes * scales**2) @ self.axes.T
+
+    @property
     def whitening(self) -> Array:
         """Turns offsets from the mean, as rows, into standard normals. It needs the full matrix."""
         return self.axes / (self.sigma * self.scales)
@@ -59,6 +77,15 @@ class Distribution:
         if not self.diagonal:
             self.steps = self.steps @ self.axes.T
         return self.mean + self.sigma * self.steps
+
+    def inject(self, row: int, point: Array) -> Array:
+        """Put a step towards the point in a candidate's place (Hansen 2011, arXiv:1110.4181)."""
+        normal, n = (point - self.mean) @ self.whitening, len(point)
+        length = math.sqrt(normal @ normal)
+        if 0 < length < math.inf:
+            self.normals[row] = normal * min(1.0, (math.sqrt(n) + 2 * n / (n + 2)) / length)
+            self.steps[row] = (self.normals[row] * self.scales) @ self.axes.T
+        return self.mean + self.sigma * self.steps[row]
 
     def keep(self, rows: list[int]) -> None:
         """These of the candidates are the generation."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from dfds._refined import constants as const
 from dfds._refined.descent.limits import place
-from dfds._refined.populations.cma_distribution import Distribution
+from dfds._refined.populations.cma_distribution import Distribution, Shape
 from dfds._refined.populations.ranking_model import RankingModel, term_count
 from dfds._refined.state import SearchState, gap, height
 from dfds._strategy import Array, Sample
@@ -19,10 +19,16 @@ from dfds._strategy import Array, Sample
 class CMAES:
     """Hands out a generation, and adapts the distribution once all of it is back."""
 
-    def __init__(self, state: SearchState, start: Array, sigma: float, size: int) -> None:
+    def __init__(
+        self, state: SearchState, start: Array, sigma: float, size: int, shape: Shape | None = None
+    ) -> None:
         self.state = state
         self.size = size
         self.normal = Distribution(_unfold(start[state.ordered]), sigma, size)
+        if shape is not None:
+            self.normal.inherit(shape)
+        self.shape = shape  # The latest before the run came down to one valley's last digits.
+        self.is_local = sigma < const.CMA_SIGMA
         self.odds = [np.full(count, 1 / count) for count in state.cube.levels[state.categorical]]
         self.leaders: deque[Sample] = deque(maxlen=10 + 30 * len(state.ordered) // size)
         self.best: Sample | None = None
@@ -79,6 +85,8 @@ class CMAES:
             order = self._order()
             self.normal.adapt(order if model is None else _blend(order, model.order(self.points)))
             self._adapt_odds(order[: self.normal.parents])
+            if self.radius > const.CMA_AT_BOTTOM:
+                self.shape = self.normal.shape
             self.leaders.append(self.results[order[0]])
             self.done = self._is_spent(median=self.results[order[self.size // 2]])
             if not self.done:
@@ -99,6 +107,9 @@ class CMAES:
         if model is None:
             return _fold(self.normal.sample(self.state.rng, self.size))
         points = _fold(self.normal.sample(self.state.rng, const.RANKING_CANDIDATES * self.size))
+        # Noise moves the model's bottom more than it does the mean of a generation.
+        if not self.state.noise.random and (bottom := model.bottom()) is not None:
+            points[0] = _fold(self.normal.inject(0, _unfold(bottom)))
         rows = model.order(points)[: self.size][::-1]
         self.normal.keep(rows)
         return points[rows]
@@ -163,7 +174,7 @@ class CMAES:
         if behind == math.inf:  # It has yet to find a feasible point.
             return spread < 1e-3 * leader.violation
         flat = spread <= 1e-14 * abs(min(recent))
-        outdone = self.radius < const.CMA_SETTLED and const.CMA_HOPE * spread < behind
+        outdone = self.radius < const.CMA_SETTLED and const.HOPE * spread < behind
         may_follow = self.polished_at < 1 or self.state.sees_one_valley
         if outdone and may_follow and not self.followed and bottom is not iterate:
             # A descent got ahead and stalled. The shape learned here may take it on.

@@ -82,4 +82,4 @@ class DifferentialEvolution:
         ):
             return True
         spread, behind = gap(self.members[-1], leader), gap(leader, iterate)
-        return const.DE_HOPE * spread < behind < math.inf and self.radius < const.DE_NARROW
+        return const.HOPE * spread < behind < math.inf and self.radius < const.DE_NARROW

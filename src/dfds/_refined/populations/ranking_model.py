@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg.lapack import dposv
 
 from dfds._refined import constants as const
@@ -45,8 +46,23 @@ class RankingModel:
         levels = _features((points - self.center) @ self.whitening) @ self.terms
         return levels.argsort().tolist()
 
+    def bottom(self) -> Array | None:
+        """The lowest point, drawn into the cube. None if the model is no bowl."""
+        n = len(self.center)
+        half = np.zeros((n, n))
+        half[_products(n)] = self.terms[1 + n :] / n**0.5
+        _, z, failed = dposv(half + half.T, -self.terms[1 : 1 + n])
+        # The whitening's columns are at right angles, so it needs no inverse.
+        move = self.whitening @ (z / (self.whitening**2).sum(axis=0))
+        return None if failed else (self.center + move).clip(0.0, 1.0)
+
+
+def _products(n: int) -> tuple[NDArray[np.intp], ...]:
+    """The pairs of variables that have a term."""
+    return np.triu_indices(n) if n <= const.TREND_MOST_MIXED else np.diag_indices(n)
+
 
 def _features(z: Array) -> Array:
     n = z.shape[1]
-    rows, columns = np.triu_indices(n) if n <= const.TREND_MOST_MIXED else np.diag_indices(n)
+    rows, columns = _products(n)
     return np.column_stack([np.ones(len(z)), z, z[:, rows] * z[:, columns] / n**0.5])

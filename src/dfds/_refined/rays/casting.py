@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from dfds._refined import constants as const
 from dfds._refined.rays import directions
-from dfds._refined.rays.profile import RayProfile, chord
+from dfds._refined.rays.profile import RayProfile
 from dfds._refined.state import SearchState, gap
 from dfds._strategy import Array, Candidate, Phase, Sample
 
@@ -111,7 +111,7 @@ class UniformRays(Rays):
 
 
 class GuidedRays(Rays):
-    """Moves between minima first; then the axes, and after a sweep in vain, their diagonals."""
+    """The axes in turn, and after a sweep in vain, their diagonals."""
 
     def __init__(self, state: SearchState, counter: DirectionCounter) -> None:
         super().__init__(state, counter)
@@ -135,14 +135,12 @@ class GuidedRays(Rays):
         self.jumped = isinstance(ray, RayProfile) and self._has_jumped(ray)
 
     def _has_jumped(self, ray: RayProfile) -> bool:
-        if ray.direction[self.state.categorical].any() or not ray.looks:
+        if ray.direction[self.state.categorical].any():
             return ray.best is not ray.origin
         return ray.crossed_ridge()
 
     def _cast(self, origin: Sample) -> RayProfile:
         state = self.state
-        if state.untried_moves:
-            return self._repeat(origin, state.untried_moves.pop())
         if self.diagonals_due > 0:
             self.diagonals_due -= 1
             self.diagonals = self.diagonals or directions.shuffled_diagonals(state)
@@ -160,13 +158,6 @@ class GuidedRays(Rays):
             if abs(t) > const.AXIS_NEAREST
         ]
         return RayProfile(state, origin, direction, walk, zooms, looks)
-
-    def _repeat(self, origin: Sample, move: Array) -> RayProfile:
-        """Where valleys lie in rows, whole multiples of a move land at the bottoms of others."""
-        length, most = math.sqrt(move @ move), const.LEARNED_RAYS
-        low, high = chord(origin.u, move / length)
-        walk = [k * length for k in range(-most, most + 1) if k and low <= k * length <= high]
-        return RayProfile(self.state, origin, move / length, walk, zooms=0, looks=0)
 
     def _next_axis(self) -> int:
         state = self.state
