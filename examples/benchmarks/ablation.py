@@ -1,14 +1,18 @@
 """What each part of the default search is worth: the scoreboard with that part taken out."""
 
-import sys
+import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 import families
 import harness
+from harness.tables import NOT_RUN
 from scoring import Family, tables
 from scoring.evaluation import Selection, our_readings
 from scoring.options import add_options, read_options
+from scoring.standings import CLEAR
 from suites import bbob
 
 # For each part, the values of dfds._refined.constants that take it out.
@@ -24,7 +28,6 @@ ABLATIONS: dict[str, dict[str, object]] = {
     "hops": {"HOP_SHARE": 0.0},
     "trend": {"TREND_MOST_VARIABLES": 0},
     "diagonal rays": {"DIAGONALS": 0},
-    "learned rays": {"LEARNED_RAYS": 0},
     "discrete search": {"DISCRETE_SHARE": 0.0},
 }
 # For --brief: the families on which each part has most to show. The others have BBOB in 5-D.
@@ -35,12 +38,14 @@ SUITED = {
     "CMA-ES": ["bbob-5", "valleys"],
     "CMA-ES's model": ["bbob-5", "valleys", "noise-told"],
     "trend": ["bbob-5", "valleys"],
-    "learned rays": ["bbob-5", "valleys"],
     "hops": ["bbob-5", "valleys", "real-nine"],
     "diagonal rays": ["hardest"],
     "discrete search": ["bits"],
 }
+# Other names that --solvers takes, with the names that the table gives them.
+ALIASES = {"scouts": "restarts", "learned rays": "learned rays, which it does not have"}
 WITHOUT = f"{harness.DEFAULT} without "
+NAMED = 3  # The most families in a cell.
 CAPTION = "The gain in each score without the part, on the same runs. Below zero, the part pays."
 
 
@@ -62,7 +67,47 @@ def gain_table(
                 gains = [tables.gain(family, family.scores(r, budget), scores) for r in reduced]
                 rows.append([title, family.label(budget), *gains])
     header = ["Problems", "Budget", *(f"Without {part}" for part in parts)]
-    return f"{CAPTION}\n\n{harness.markdown_table(header, rows)}"
+    return harness.markdown_table(header, rows)
+
+
+def board_table(
+    chosen: Sequence[Family], parts: Mapping[str, Mapping], selection: Selection, options: Namespace
+) -> str:
+    """A row for each part: its worth over all problems, and the families where that is clear."""
+    rows = []
+    for part, values in parts.items():
+        gains = {f: _gains(f, values, selection, options) for f in families.distinct(chosen)}
+        means = {family: _mean_and_error(gain) for family, gain in gains.items()}
+        clear = sorted((f for f, (m, e) in means.items() if abs(m) > CLEAR * e), key=means.get)
+        worse = [f for f in clear if means[f][0] < 0][:NAMED]
+        better = [f for f in reversed(clear) if means[f][0] > 0][:NAMED]
+        cells = [
+            "; ".join(f"{f.title} ({tables.points(*means[f])})" for f in group) or NOT_RUN
+            for group in (worse, better)
+        ]
+        whole = _mean_and_error([gain for family in gains.values() for gain in family])
+        rows.append([part, tables.points(*whole, decimals=2), *cells])
+    header = ["Without", "All problems", "Clearly worse on", "Clearly better on"]
+    return harness.markdown_table(header, rows)
+
+
+def _gains(
+    family: Family, values: Mapping, selection: Selection, options: Namespace
+) -> list[float]:
+    """For each problem, averaged over its runs and budgets."""
+    whole, reduced = (our_readings(family, selection, options, v) for v in ({}, values))
+    gains: dict[str, list[float]] = {}
+    for case in whole:
+        for budget in selection.budgets(family):
+            before, after = (family.score(r[case][budget], case) for r in (whole, reduced))
+            gains.setdefault(case[0], []).append(family.sign * (after - before))
+    return [float(np.mean(problem)) for problem in gains.values()]
+
+
+def _mean_and_error(gains: Sequence[float]) -> tuple[float, float]:
+    """The error takes in how much the problems differ, so it needs no second run of each."""
+    error = np.std(gains, ddof=1) / math.sqrt(len(gains)) if len(gains) > 1 else math.nan
+    return float(np.mean(gains)), float(error)
 
 
 def brief_table(parts: Mapping[str, Mapping], selection: Selection, options: Namespace) -> str:
@@ -81,11 +126,12 @@ def brief_table(parts: Mapping[str, Mapping], selection: Selection, options: Nam
             ]
             rows.append([part, family.title, family.label(*budgets), " / ".join(gains)])
     header = ["Without", "Problems", "Budgets", "Gain"]
-    return f"{CAPTION}\n\n{harness.markdown_table(header, rows)}"
+    return harness.markdown_table(header, rows)
 
 
 def make_parser() -> ArgumentParser:
-    parser = harness.make_parser(__doc__, [WITHOUT + part for part in ABLATIONS])
+    parser = harness.make_parser(__doc__, [WITHOUT + part for part in [*ABLATIONS, *ALIASES]])
+    parser.set_defaults(solvers=[WITHOUT + part for part in ABLATIONS])
     add_options(parser)
     parser.add_argument("--by-problem", "--by-function", action="store_true", help="add details")
     parser.add_argument("--brief", action="store_true", help="only families that suit each part")
@@ -97,11 +143,15 @@ def make_parser() -> ArgumentParser:
     return parser
 
 
+def chosen_parts(solvers: Sequence[str]) -> dict[str, Mapping]:
+    """Taking out a part that the search does not have changes nothing."""
+    names = [solver.removeprefix(WITHOUT) for solver in solvers]
+    return {part: ABLATIONS.get(part, {}) for part in (ALIASES.get(n, n) for n in names)}
+
+
 def main(argv: Sequence[str] | None = None) -> None:
     parser = make_parser()
-    # "scouts" is another name for the restarts.
-    words = [w.replace("scouts", "restarts") for w in (sys.argv[1:] if argv is None else argv)]
-    options = harness.parse(parser, words)
+    options = harness.parse(parser, argv)
     if options.dimensions or options.functions:
         options.families += [f"bbob-{n}" for n in options.dimensions] or ["bbob"]
         options.problems += [f"f{function}" for function in options.functions]
@@ -110,13 +160,13 @@ def main(argv: Sequence[str] | None = None) -> None:
     if options.publish and (options.tuning or options.problems):
         parser.error("--publish reports all problems on the reporting runs")
     chosen, selection = read_options(parser, options)
-    names = getattr(options, "solvers", [])
-    parts = {part: values for part, values in ABLATIONS.items() if WITHOUT + part in names}
+    parts = chosen_parts(options.solvers)
     if options.brief:
         table = brief_table(parts, selection, options)
     else:
-        table = gain_table(chosen, parts, selection, options)
-    harness.report("ablation", table, options, "benchmarks.md")
+        print(gain_table(chosen, parts, selection, options))
+        table = board_table(chosen, parts, selection, options)
+    harness.report("ablation", f"{CAPTION}\n\n{table}", options, "benchmarks.md")
     if options.by_problem:
         print(gain_table(chosen, parts, selection, options, by_problem=True))
 

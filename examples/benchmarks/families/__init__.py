@@ -44,3 +44,11 @@ def select(names: Sequence[str] = ()) -> list[Family]:
             raise ValueError(f"there is no family {word!r}; choose from {', '.join(ALL)}")
         chosen.update(matches)
     return [family for name, family in ALL.items() if name in chosen]
+
+
+def distinct(chosen: Sequence[Family]) -> list[Family]:
+    """Without those that only read an earlier one's runs again, which a sum would count twice."""
+    first: dict[tuple, Family] = {}
+    for family in chosen:
+        first.setdefault((family.experiment.name, family.solver, *family.problems), family)
+    return list(first.values())

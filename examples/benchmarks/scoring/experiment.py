@@ -37,19 +37,27 @@ class Experiment:
         constants: Mapping[str, Any] | None = None,
     ) -> Readings:
         """Readings at least up to that budget, from a finished longer run where there is one."""
-        runs = {}
-        for case in cases:
-            *longer, shortest = self._candidates(solver, case, upto, constants)
-            finished = (
-                r for r in [*longer, shortest] if harness.is_finished(self.name, r, options)
-            )
-            runs[case] = next(finished, None)
-            if runs[case] is None:
-                runs[case] = shortest
-                if self.preload:
-                    self.preload(case[0])
-        results = harness.run_all(self.name, list(runs.values()), options)
-        return {case: self._by_budget(result) for case, result in zip(runs, results, strict=True)}
+        cases = list(dict.fromkeys(cases))
+        readings = self.read_each(solver, [(case, constants) for case in cases], options, upto)
+        return dict(zip(cases, readings, strict=True))
+
+    def read_each(
+        self,
+        solver: str,
+        jobs: Iterable[tuple[Case, Mapping[str, Any] | None]],
+        options: Namespace,
+        upto: int | None = None,
+    ) -> list[dict[int, Any]]:
+        """As `read`, for cases that each come with their own constants."""
+        runs = []
+        for case, constants in jobs:
+            candidates = self._candidates(solver, case, upto, constants)
+            finished = (run for run in candidates if harness.is_finished(self.name, run, options))
+            run = next(finished, None)
+            if run is None and self.preload:
+                self.preload(case[0])
+            runs.append(run or candidates[-1])
+        return [self._by_budget(result) for result in harness.run_all(self.name, runs, options)]
 
     def stored(self, peer: str, cases: Iterable[Case]) -> Readings:
         """The peer's readings, for those of the cases that the repository holds."""

@@ -90,6 +90,14 @@ def with_error(family: Family, mean: float, error: float, sign: str = "") -> str
     return text if math.isnan(error) else f"{text} ± {error:.{family.decimals}f}"
 
 
+def points(change: float, error: float, decimals: int = 1) -> str:
+    """A gain that need not belong to one family."""
+    if math.isnan(change):
+        return NOT_RUN
+    text = f"{change + 0.0:+.{decimals}f}"
+    return text if math.isnan(error) else f"{text} ± {error:.{decimals}f}"
+
+
 def gain(family: Family, now: Scores, before: Scores) -> str:
     """Above zero is better, whichever way the score runs."""
     change, error = now.paired_change(before)

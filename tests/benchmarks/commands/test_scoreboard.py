@@ -10,6 +10,7 @@ import families
 import harness
 import scoreboard
 import scoring
+import screen
 import special_parts
 import tune
 from dfds._refined import constants
@@ -119,6 +120,47 @@ def test_an_ablation_is_the_gain_with_other_constants(board, monkeypatch):
     text = board("--by-problem", ablation)
     assert "| Toy | 20 | -5.0 ± 0.0 |" in text
     assert "| bbb | 10 | -5.0 ± 0.0 |" in text
+    assert "| the level | -5.00 ± 0.00 | Toy (-5.0 ± 0.0) | – |" in text
+
+
+def test_other_names_of_parts_are_taken_and_leave_other_arguments_alone(tmp_path, capsys):
+    names = ["DFDS without scouts", "DFDS without learned rays"]
+    ablation.main(["--quick", "--output", str(tmp_path / "scouts"), "--solvers", *names])
+    assert "| learned rays, which it does not have | +0.00 |" in capsys.readouterr().out
+    assert "| restarts |" in (tmp_path / "scouts/quick/ablation.md").read_text()
+
+
+def test_families_that_share_their_runs_count_once():
+    kept = {family.name for family in families.distinct(families.select())}
+    assert set(families.ALL) - kept == {"guess-none", "precision-double"}
+
+
+@pytest.mark.parametrize(("given", "row"), [("", "2 / 10 | +8.0"), ("=7,1", "7 / 1 | -6.0")])
+def test_screening_gives_the_gain_of_the_high_value(board, given, row):
+    text = board(f"--by-family --constants TOY_LEVEL{given}", screen)
+    assert f"| TOY_LEVEL | {row} ± 0.0 | {row[-4:]} ± 0.0 |" in text
+
+
+@pytest.mark.parametrize(
+    ("constants", "complaint"),
+    [
+        ("TOY_LEVLE", "has no TOY_LEVLE"),
+        ("TOY_LEVEL=1", "TOY_LEVEL=LOW,HIGH"),
+        ("ACCOUNTS", "ACCOUNTS=LOW,HIGH"),
+        ("TOY_LEVEL TOY_LEVEL=1,2", "twice"),
+    ],
+)
+def test_screening_refuses_bad_constants(board, capsys, constants, complaint):
+    with pytest.raises(SystemExit):
+        board(f"--constants {constants}", screen)
+    assert complaint in capsys.readouterr().err
+
+
+def test_the_quick_screening_knows_all_its_constants(tmp_path, capsys):
+    screen.main(["bbob-5", "--quick", "--output", str(tmp_path)])
+    text = capsys.readouterr().out
+    assert all(f"| {name} |" in text for name in screen.SCHEDULE)
+    assert "Raise --runs" in text
 
 
 def test_the_quick_ablation_has_a_column_for_each_part(tmp_path, capsys):
