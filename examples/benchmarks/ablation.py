@@ -36,7 +36,7 @@ SUITED = {
     "the model": ["tuning-tables", "tuning-conditional"],
     "differential evolution": ["bbob-5", "real-nine"],
     "CMA-ES": ["bbob-5", "valleys"],
-    "CMA-ES's model": ["bbob-5", "valleys", "noise-told"],
+    "CMA-ES's model": ["bbob-10", "valleys", "noise-told"],
     "trend": ["bbob-5", "valleys"],
     "hops": ["bbob-5", "valleys", "real-nine"],
     "diagonal rays": ["hardest"],
@@ -110,11 +110,16 @@ def _mean_and_error(gains: Sequence[float]) -> tuple[float, float]:
     return float(np.mean(gains)), float(error)
 
 
-def brief_table(parts: Mapping[str, Mapping], selection: Selection, options: Namespace) -> str:
+def brief_table(
+    parts: Mapping[str, Mapping],
+    suited: Mapping[str, Sequence[str]],
+    selection: Selection,
+    options: Namespace,
+) -> str:
     """A row for each part and each family that suits it."""
     rows = []
     for part, values in parts.items():
-        for name in SUITED.get(part, ["bbob-5"]):
+        for name in suited.get(part, ["bbob-5"]):
             family = families.ALL[name]
             if family.why_skipped():
                 continue
@@ -162,7 +167,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     chosen, selection = read_options(parser, options)
     parts = chosen_parts(options.solvers)
     if options.brief:
-        table = brief_table(parts, selection, options)
+        table = brief_table(parts, SUITED, selection, options)
     else:
         print(gain_table(chosen, parts, selection, options))
         table = board_table(chosen, parts, selection, options)

@@ -36,12 +36,12 @@ DISCRETE_SHARE = 1.0  # A single move costs one evaluation.
 RESTART_SHARE = 0.7  # Where descents are easy. It is also the factor on the next three.
 RESTARTS_LEAST = 0.05  # A few even where descents are hard, to notice if that changes.
 RESTARTS_NEEDED = 5.0  # Under constraints, or from the trend's bottom, nothing else does as well.
-RESTARTS_CLUSTER = 15.0  # Among many smooth valleys in no funnel, as a cluster of atoms has.
+RESTARTS_CLUSTER = 10.0  # Among many smooth valleys in no funnel, as a cluster of atoms has.
 CMA_SHARE = 10.0  # In a long run most of the turns, since nothing else follows a rugged funnel.
 CMA_NO_FUNNEL = 1 / 3  # What is left of that where no funnel shows: it may yet find one.
 CMA_FINISHED = 0.2  # And at the exact bottom of the only valley in sight, where restarts do better.
 DE_SHARE = 30.0  # Where there is no funnel, it needs most of a run's evaluations to win.
-POPULATION_AGE = 1500  # The evaluations over which those two shares grow, and the rays' doubles.
+POPULATION_AGE = 1500  # The evaluations over which the shares turn from the polish to the others.
 NOISY_SHARE = 0.1  # What is left of its share, under noise, to a part that does not average it out.
 UNIFORM_RAY_PERIOD = 50  # One proposal in so many is on a uniform ray, so the search converges.
 

@@ -69,11 +69,11 @@ class Schedule:
             return shares
 
         rugged = min(state.ruggedness / const.MANY_VALLEYS, 1.0) if state.is_exact else 1.0
-        # Populations and rays need many evaluations before they have anything to show.
+        # A short run gains most from the polish, and a long one from looking elsewhere.
         grown = min((state.results / const.POPULATION_AGE) ** 2, 1.0)
-        shares[parts.polish] = self._polish(rugged) * trust
-        shares[parts.rays] = self._rays(rugged, grown) * trust
-        shares[parts.restarts] = self._restarts(rugged) * trust
+        shares[parts.polish] = self._polish(rugged) / (1 + grown) * trust
+        shares[parts.rays] = self._rays(rugged) * (1 + grown) * trust
+        shares[parts.restarts] = self._restarts(rugged) * (1 + grown) * trust
         if state.is_noisy:  # CMA-ES takes over when the model has had its turns.
             grown = trust if parts.model.may_lead else 1.0
         shares[parts.cma] = self._cma(rugged) * grown
@@ -83,9 +83,9 @@ class Schedule:
     def _polish(self, rugged: float) -> float:
         return const.POLISH_SHARE * (1 + const.LONE_VALLEY_BONUS * (1 - rugged) ** 2)
 
-    def _rays(self, rugged: float, grown: float) -> float:
+    def _rays(self, rugged: float) -> float:
         separable = 1 + const.RAYS_SEPARABLE * self.parts.rays.separability**2
-        return const.RAYS_SHARE * (1 + const.RAYS_RUGGED * rugged) * separable * (1 + grown)
+        return const.RAYS_SHARE * (1 + const.RAYS_RUGGED * rugged) * separable
 
     def _restarts(self, rugged: float) -> float:
         state = self.state
