@@ -46,6 +46,7 @@ SUITED = {
 ALIASES = {"scouts": "restarts", "learned rays": "learned rays, which it does not have"}
 WITHOUT = f"{harness.DEFAULT} without "
 NAMED = 3  # The most families in a cell.
+FEWEST_PROBLEMS = 5  # With fewer, a family's error is too rough to single it out.
 CAPTION = "The gain in each score without the part, on the same runs. Below zero, the part pays."
 
 
@@ -74,10 +75,12 @@ def board_table(
     chosen: Sequence[Family], parts: Mapping[str, Mapping], selection: Selection, options: Namespace
 ) -> str:
     """A row for each part: its worth over all problems, and the families where that is clear."""
-    rows = []
+    rows, fewest = [], FEWEST_PROBLEMS if len(chosen) > 1 else 1
     for part, values in parts.items():
         gains = {f: _gains(f, values, selection, options) for f in families.distinct(chosen)}
-        means = {family: _mean_and_error(gain) for family, gain in gains.items()}
+        means = {
+            family: _mean_and_error(gain) for family, gain in gains.items() if len(gain) >= fewest
+        }
         clear = sorted((f for f, (m, e) in means.items() if abs(m) > CLEAR * e), key=means.get)
         worse = [f for f in clear if means[f][0] < 0][:NAMED]
         better = [f for f in reversed(clear) if means[f][0] > 0][:NAMED]
