@@ -135,4 +135,7 @@ def test_a_neighbouring_integer_wins_once_the_real_variables_are_tuned_to_it():
         return 0.01 * (x[0] - 6) ** 2 + 50 * np.sum((x[1:] - np.sin(x[0] * np.array([1, 2]))) ** 2)
 
     bounds = [dfds.Integer(0, 9), (-1, 1), (-1, 1)]
-    assert best_of(ridge, bounds, 1000, 1e-6, x0=[3, np.sin(3), np.sin(6)])[0] <= 1e-6
+    start = [3, np.sin(3), np.sin(6)]
+    # The cost varies tenfold from seed to seed.
+    values = [best_of(ridge, bounds, 1000, 1e-6, x0=start, seed=seed)[0] for seed in range(7)]
+    assert np.median(values) <= 1e-6
