@@ -83,25 +83,26 @@ def headline_table(standings: Sequence[Standing]) -> str:
     return markdown_table(header, rows)
 
 
-def with_error(family: Family, mean: float, error: float, sign: str = "") -> str:
-    if math.isnan(mean):
-        return NOT_RUN
-    text = f"{mean:{sign}.{family.decimals}f}"
-    return text if math.isnan(error) else f"{text} ± {error:.{family.decimals}f}"
+def with_error(family: Family, mean: float, error: float) -> str:
+    return _figure(mean, error, family.decimals)
 
 
 def points(change: float, error: float, decimals: int = 1) -> str:
     """A gain that need not belong to one family."""
-    if math.isnan(change):
+    return _figure(change + 0.0, error, decimals, sign="+")
+
+
+def _figure(mean: float, error: float, decimals: int, sign: str = "") -> str:
+    if math.isnan(mean):
         return NOT_RUN
-    text = f"{change + 0.0:+.{decimals}f}"
+    text = f"{mean:{sign}.{decimals}f}"
     return text if math.isnan(error) else f"{text} ± {error:.{decimals}f}"
 
 
 def gain(family: Family, now: Scores, before: Scores) -> str:
     """Above zero is better, whichever way the score runs."""
     change, error = now.paired_change(before)
-    return with_error(family, family.sign * change + 0.0, error, sign="+")
+    return points(family.sign * change, error, family.decimals)
 
 
 def _by_family(standings: Sequence[Standing]) -> list[tuple[Family, list[Standing]]]:
