@@ -18,6 +18,7 @@ from dfds._strategy import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OUR_FRAMES = ("dfds.", "dfds_", "contextlib")
 _NEGATE = "DFDS always minimizes. To maximize, negate the objective: return -value."
 _OTHER_LIBRARIES = dict.fromkeys(
     ("maximize", "maximise", "minimize", "minimise", "direction", "directions", "sense", "mode"),
@@ -135,6 +136,6 @@ def explains_keywords(function: Function) -> Function:
 def warn(message: str) -> None:
     """A warning that points at the line that called into this package."""
     level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("dfds.", "contextlib")):
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(_OUR_FRAMES):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, stacklevel=level)

@@ -93,6 +93,10 @@ class Strategy(Protocol):
     @property
     def failed_directions(self) -> int: ...
 
+    @property
+    def untold_noise(self) -> float:
+        """The deviation of noise that matters and that the user did not declare; else 0."""
+
     def recommendation(self) -> Sample | None:
         """The point believed best in spite of noise; None if it has no belief beyond the values."""
 

@@ -28,7 +28,7 @@ from dfds._strategy import Sample
 VERSION = 2  # Of the outer state. To change it, keep a reader for every earlier one.
 # Of each variant's classes and fields. Raise one whenever a field comes, goes or changes meaning.
 # The paper's points may never change, so a new layout of that variant needs a migration.
-LAYOUTS = {"paper": 1, "refined": 5}
+LAYOUTS = {"paper": 1, "refined": 6}
 
 # Where version 1 kept what a stored paper variant names.
 _MOVED_MODULES = {

@@ -6,12 +6,14 @@ import copy
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dfds import _checks
+from dfds._blas import one_blas_thread
 from dfds._machine import blocks, pickling
 from dfds._machine.engine import Engine
 from dfds._machine.outcome import read_outcome, read_rows, read_values
@@ -54,6 +56,8 @@ class DFDS:
             that says whether a point is inside, which needs `x0`.
         equality_tolerance: How far from 0 an equality constraint may be and still hold.
     """
+
+    _noise_mentioned = False
 
     @_checks.explains_keywords
     def __init__(
@@ -98,7 +102,9 @@ class DFDS:
 
     def ask(self) -> Proposal:
         """The next point to evaluate. This never waits, and works after a stop too."""
-        number, key, x, phase = self._engine.ask()
+        self._mention_noise()
+        with self._own_arithmetic():
+            number, key, x, phase = self._engine.ask()
         return Proposal(x.copy(), phase, number, self._identity, key)
 
     def ask_final(self) -> Proposal | None:
@@ -133,7 +139,8 @@ class DFDS:
         tolerance = engine.settings.equality_tolerance
         outcome = read_outcome(value, inequalities, equalities, tolerance)
         moved_to = None if x is None else self._read_evaluated(x)
-        engine.tell(proposal.id, outcome, moved_to, self._read_unused(unused))
+        with self._own_arithmetic(told=1):
+            engine.tell(proposal.id, outcome, moved_to, self._read_unused(unused))
 
     def observe(
         self,
@@ -210,8 +217,9 @@ class DFDS:
             strict=True,
         )
         outcomes = [read_outcome(*row, tolerance) for row in rows]
-        for number, outcome in zip(singles, outcomes, strict=False):
-            engine.tell(number, outcome)
+        with self._own_arithmetic(told=count):
+            for number, outcome in zip(singles, outcomes, strict=False):
+                engine.tell(number, outcome)
         if block is not None:
             blocks.tell_block(engine, block, array[split:], outcomes[split:] or None)
 
@@ -230,7 +238,8 @@ class DFDS:
         best = self.best
         if not self.settings.noisy or best is None or best.value == -math.inf:
             return best
-        sample = self._engine.variant.strategy.recommendation()
+        with self._own_arithmetic():
+            sample = self._engine.variant.strategy.recommendation()
         return best if sample is None else Point(sample.x.copy(), sample.value, sample.violation)
 
     @property
@@ -288,6 +297,27 @@ class DFDS:
         memo[id(self._engine)] = pickling.clone(self._engine)
         vars(twin).update(copy.deepcopy(vars(self), memo))
         return twin
+
+    @property
+    def _inner(self) -> bool:
+        """Whether it is a part of a search for several objectives."""
+        return self._identity == b"inner"
+
+    def _own_arithmetic(self, told: int = 0) -> AbstractContextManager[None]:
+        if self._inner or self.settings.variant == "paper":
+            return nullcontext()
+        return one_blas_thread(points_out=self.pending - told)
+
+    def _mention_noise(self) -> None:
+        """Before any state changes, since a warning can be made to raise."""
+        deviation = self._engine.variant.strategy.untold_noise
+        if deviation and not (self._noise_mentioned or self._inner):
+            self._noise_mentioned = True
+            _checks.warn(
+                f"The objective is noisy: its values at one point differ by about {deviation:.1g}. "
+                "The best value is then partly luck. Pass noisy=True, and the search repeats "
+                "points and recommends the one with the best estimated value."
+            )
 
     def _read_evaluated(self, x: ArrayLike | Mapping[str, float]) -> Array:
         reach = self.settings.step if self.settings.extended else None

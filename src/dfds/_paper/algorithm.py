@@ -59,6 +59,8 @@ class PaperSearch:
     def forget(self, candidate: Candidate) -> None:
         """Its ray stays open for good: only a ray that was seen whole counts as failed."""
 
+    untold_noise = 0.0
+
     def recommendation(self) -> None:
         """The paper takes every value as exact."""
 

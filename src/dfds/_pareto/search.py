@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dfds import _checks
+from dfds._blas import one_blas_thread
 from dfds._machine.records import Proposal
 from dfds._machine.settings import Seed, Settings
 from dfds._machine.stop_reason import StopReason
@@ -102,7 +103,8 @@ class ParetoSearch:
 
     def ask(self) -> Proposal:
         """The next point to evaluate. This never waits, and works after a stop too."""
-        return self._portfolio.ask()
+        with one_blas_thread(points_out=self.pending):
+            return self._portfolio.ask()
 
     def tell(
         self,
@@ -120,7 +122,8 @@ class ParetoSearch:
         """
         self._ledger.require_pending(proposal)
         result = self._ledger.record(proposal, x, values, inequalities, equalities, unused)
-        self._portfolio.share(result, proposal.id)
+        with one_blas_thread(points_out=self.pending):
+            self._portfolio.share(result, proposal.id)
 
     def observe(
         self,

@@ -36,13 +36,13 @@ class History:
             best = sorted(items[:half], key=lambda item: item[1].rank)[: half // 10]
             self.samples = dict((items[:half:10] if replicate else best) + items[half:])
 
-    def nearest_first(self, centers: list[Sample]) -> list[Sample]:
-        """The samples, by their distance from the nearest of the centres."""
-        samples = list(self.samples.values())
-        offsets = np.array([s.u for s in samples]) - np.array([[c.u] for c in centers])
-        offsets[..., self.cube.unordered] = offsets[..., self.cube.unordered] != 0
-        order = (offsets * offsets).sum(axis=2).min(axis=0).argsort(kind="stable")
-        return [samples[index] for index in order.tolist()]
+
+def nearest_first(cube: Cube, samples: list[Sample], centers: list[Sample]) -> list[Sample]:
+    """The samples, by their distance from the nearest of the centres."""
+    offsets = np.array([s.u for s in samples]) - np.array([[c.u] for c in centers])
+    offsets[..., cube.unordered] = offsets[..., cube.unordered] != 0
+    order = (offsets * offsets).sum(axis=2).min(axis=0).argsort(kind="stable")
+    return [samples[index] for index in order.tolist()]
 
 
 def canonical(cube: Cube, u: Array, unused: Mask) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 
 from dfds._refined import constants as const
 from dfds._refined.initial_design import InitialDesign
+from dfds._refined.model.surrogate import Evidence
 from dfds._refined.parts import Part, Parts
 from dfds._refined.rays.casting import DirectionCounter, UniformRays
 from dfds._refined.schedule import Schedule
@@ -46,7 +47,9 @@ class RefinedSearch:
         self.schedule = Schedule(self.parts)
         self.out: dict[Candidate, Assignment] = self.state.out
         self.asked = self.told = 0
-        self.recommended: tuple[int, Sample] | None = None  # With the count of results then.
+        self.evidence: Evidence | None = None  # For the recommendation, which is made when read.
+        self.recommended: Sample | None = None
+        self.renew_at = 0.0
         self.delay = 0.0  # The most proposals that recently went out while one was evaluated.
 
     @property
@@ -57,16 +60,27 @@ class RefinedSearch:
     def failed_directions(self) -> int:
         return self.counter.failed_directions
 
+    @property
+    def untold_noise(self) -> float:
+        state, noise = self.state, self.state.noise
+        if state.noisy or not noise.beyond_doubt or state.iterate is None:
+            return 0.0
+        value = state.iterate.value
+        large = noise.size > const.LARGE_GAIN * state.depth
+        visible = noise.size > max(
+            const.VISIBLE_NOISE * state.depth, const.VISIBLE_IN_VALUE * abs(value)
+        )
+        return noise.size if large or (visible and not noise.is_stale(value)) else 0.0
+
     def recommendation(self) -> Sample | None:
         """The evaluated point that the model believes best, with its estimate as the value."""
-        iterate = self.state.iterate
-        if iterate is None or iterate.value == math.inf or self.parts.noise_probe.found_none:
+        if self.evidence is None or self.parts.noise_probe.found_none:
             return None
-        if self.recommended is None or self.recommended[0] != self.told:
+        if self.recommended is None:
             with np.errstate(all="ignore"):
-                surrogate = self.parts.model.surrogate()
-            self.recommended = self.told, replace(surrogate.best, value=surrogate.estimate)
-        return self.recommended[1]
+                surrogate = self.evidence.surrogate(self.state.cube, pending=[])
+            self.recommended = replace(surrogate.best, value=surrogate.estimate)
+        return self.recommended
 
     def propose(self) -> Candidate:
         self.asked += 1
@@ -97,11 +111,19 @@ class RefinedSearch:
                 self.delay = max(const.DELAY_MEMORY * self.delay, self.asked - assignment.asked)
             self.parts.share(sample, assignment and assignment.part, moved)
             self._give_up_on_stragglers()
+        if self.state.noisy and (moved or candidate is None or self.told >= self.renew_at):
+            self._renew_evidence()
 
     def forget(self, candidate: Candidate) -> None:
         if (assignment := self.out.pop(candidate, None)) is not None:
             with np.errstate(all="ignore"):
                 assignment.part.update(candidate, None)
+
+    def _renew_evidence(self) -> None:
+        """Not at every result, or reading the recommendation would cost more than the search."""
+        if self.state.iterate is not None and self.state.iterate.value < math.inf:
+            self.evidence, self.recommended = self.parts.model.evidence(), None
+            self.renew_at = self.told * (1 + const.RECOMMENDATION_LAG)
 
     def _choose(self) -> tuple[Part, Candidate]:
         if self.design.finished:

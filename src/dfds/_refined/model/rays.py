@@ -10,7 +10,7 @@ import numpy as np
 from dfds._refined import constants as const
 from dfds._refined.history import cell
 from dfds._refined.model.gaussian_process import prior_parameters
-from dfds._refined.model.surrogate import Surrogate
+from dfds._refined.model.surrogate import Evidence, Surrogate
 from dfds._refined.state import SearchState
 from dfds._strategy import Array, Candidate, Cube, Phase, Sample
 
@@ -57,17 +57,23 @@ class ModelRays:
             self.fitted_at, const.POOLED_POINTS
         )
 
-    def surrogate(self) -> Surrogate:
-        """The model as it stands. Making it changes nothing in the search."""
+    def evidence(self) -> Evidence:
         state = self.state
         assert state.iterate is not None
-        samples = state.history.nearest_first([state.favorite, state.center or state.iterate])
-        surrogate = Surrogate(state.cube, samples, self.parameters, state.noise)
-        if self.needs_fit:
-            surrogate.process.fit(const.FIT_STEPS)
-        pending = [candidate.u for candidate in state.out][-const.MODEL_PENDING :]
-        surrogate.condition(pending, state.center, state.center_value)
-        return surrogate
+        return Evidence(
+            list(state.history.samples.values()),
+            [state.favorite, state.center or state.iterate],
+            self.parameters,
+            self.needs_fit,
+            state.noise,
+            state.center,
+            state.center_value,
+        )
+
+    def surrogate(self) -> Surrogate:
+        """The model as it stands. Making it changes nothing in the search."""
+        pending = [candidate.u for candidate in self.state.out][-const.MODEL_PENDING :]
+        return self.evidence().surrogate(self.state.cube, pending)
 
     def walk(
         self, surrogate: Surrogate, rng: np.random.Generator

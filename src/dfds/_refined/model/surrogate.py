@@ -3,17 +3,39 @@
 from __future__ import annotations
 
 import math
+import sys
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr, ndtr
 
 from dfds._refined import constants as const
-from dfds._refined.history import canonical
+from dfds._refined.history import canonical, nearest_first
 from dfds._refined.model.branches import Branches
 from dfds._refined.model.gaussian_process import Features, GaussianProcess, distances
 from dfds._refined.noise.estimate import Noise
 from dfds._strategy import Array, Cube, Mask, Sample
+
+
+class Evidence(NamedTuple):
+    """All that a surrogate is made from. Unlike a surrogate, it is quick to make."""
+
+    samples: list[Sample]
+    centers: list[Sample]
+    parameters: Array
+    needs_fit: bool
+    noise: Noise
+    center: Sample | None
+    center_value: float
+
+    def surrogate(self, cube: Cube, pending: list[Array]) -> Surrogate:
+        samples = nearest_first(cube, self.samples, self.centers)
+        surrogate = Surrogate(cube, samples, self.parameters, self.noise)
+        if self.needs_fit:
+            surrogate.process.fit(const.FIT_STEPS)
+        surrogate.condition(pending, self.center, self.center_value)
+        return surrogate
 
 
 class Surrogate:
@@ -78,7 +100,7 @@ class Surrogate:
         noise, levels = self.noise.size, self.scale.levels
         least = levels(np.maximum(self.values - const.OWN_DOUBT * noise, self.values.min()))
         highest = _highest_at_each_point(self.points, self.values)  # A repeat undoes an outlier.
-        most = np.where(highest < math.inf, levels(highest + const.LUCK * noise), math.inf)
+        most = np.where(highest < math.inf, levels(highest, const.LUCK * noise), math.inf)
         means = np.where(least > 0, np.maximum(means, least), means)
         return np.minimum(means, most), const.DOUBT * deviations * (means < most)
 
@@ -146,14 +168,15 @@ class Compression:
         median = float(above[(len(above) - 1) // 2]) if len(above) else 1.0
         self.unit = max(const.COMPRESSION * median, const.NOISE_COMPRESSION * noise / 2, 5e-324)
 
-    def levels(self, values: Array) -> Array:
+    def levels(self, values: Array, raised_by: float = 0.0) -> Array:
         """A failure counts as a middling value, so that good points beside it keep their appeal."""
         finite = values < math.inf
-        levels = np.log1p(np.minimum((values / 2 - self.floor) / self.unit, 1e30))
+        levels = np.log1p(np.minimum((values / 2 - self.floor + raised_by / 2) / self.unit, 1e30))
         return np.where(finite, levels, math.log1p(1 / const.COMPRESSION))
 
     def value(self, level: float) -> float:
-        return 2 * (self.floor + self.unit * math.expm1(level))
+        value = 2 * (self.floor + self.unit * np.expm1(level))
+        return float(np.clip(value, -sys.float_info.max, sys.float_info.max))
 
 
 def constraint_columns(constraints: list[Array | None]) -> list[Array]:

@@ -16,6 +16,7 @@ class Noise:
     finest_step: float = 0.0  # A shorter move does not change the value.
     level: float = -math.inf  # The value where it was measured.
     random: bool = False  # Whether the same point, or as good as, gives quite another value.
+    beyond_doubt: bool = False  # Whether neither rounding nor a single jump can explain it.
     smooth: bool = False  # Whether it saw the shortest probe, and changed by as little.
     complete: bool = False  # The first measurement looks only for randomness, with one probe.
     due: bool = False  # Whether it is to be measured again.

@@ -20,6 +20,7 @@ from dfds._strategy import Array, Candidate, Phase, Sample
 # In probe lengths. Rounded values at evenly spaced points could pass for a line.
 _POSITIONS = (0.0, 1.0, (1 + math.sqrt(5)) / 2, math.e)
 _ROUNDING = 1000 * float(np.finfo(float).eps)  # What double precision alone may leave over.
+_LARGEST = 1e306  # Of a deviation, so that its multiples are still floats.
 
 
 class NoiseProbe:
@@ -31,6 +32,7 @@ class NoiseProbe:
         self.direction: Array = np.zeros(0)
         self.stage = 0  # Which of the probe lengths is being tried.
         self.rises = [0.0]  # At the positions, for that length.
+        self.jump: float | None = None  # A first rise that only noise or a discontinuity explains.
         self.repeating = False  # With `noisy`, the point itself is tried first.
         self.equal_repeats = 0
         self.waiting = False
@@ -70,15 +72,19 @@ class NoiseProbe:
             self.repeating = False
             self.equal_repeats += not rise
             if rise or state.noise.random or not len(state.continuous):
-                self._finish_random(rise)
-        elif (
-            len(self.rises) == 1
-            and not self.stage
-            and abs(rise) > const.PLAIN_NOISE * state.depth > 0
-        ):
+                self._finish_random(rise, beyond_doubt=True)
+        elif self.jump is not None:
+            # A point beside a discontinuity jumps too, but to the same value both times.
+            differs = abs(rise - self.jump) > const.PLAIN_NOISE * abs(self.jump)
+            self._finish_random(self.jump, beyond_doubt=differs and rise != 0)
+        elif len(self.rises) == 1 and not self.stage and self._is_jump(rise):
             state.history.add(sample, replicate=True)
-            self._finish_random(rise)
-        elif not state.noise.due:  # No descent has asked for more than that.
+            if state.noisy or state.noise.beyond_doubt:
+                self._finish_random(rise, beyond_doubt=True)
+            else:
+                self.jump = rise
+                self.rises.append(rise)
+        elif len(self.rises) == 1 and not (state.noise.due or self._is_suspect(rise)):
             state.noise = Noise(smooth=rise != 0)
             self._rest()
         elif len(self.rises) > 1 or rise:
@@ -87,6 +93,13 @@ class NoiseProbe:
             self.stage += 1
             if self.stage == len(const.PROBE_LENGTHS):
                 self._finish(0.0)
+
+    def _is_jump(self, rise: float) -> bool:
+        return abs(rise) > const.PLAIN_NOISE * self.state.depth > 0
+
+    def _is_suspect(self, rise: float) -> bool:
+        """Whether the rise is worth more probes, though no descent has asked for them."""
+        return abs(rise) > const.VISIBLE_NOISE * self.state.depth > 0
 
     def _add_rise(self, center: Sample, rise: float) -> None:
         self.rises.append(rise)
@@ -98,11 +111,14 @@ class NoiseProbe:
         if not self.stage and scatter < _ROUNDING * size:
             self._finish(0.0)
         elif len(self.rises) == len(_POSITIONS):
-            self.stage += scatter > const.UNRESOLVED * abs(rise) and not self.stage
             levels = np.unique(self.rises)
+            # Over the shortest probe, a rounded value or a jump gives at most two distinct rises.
+            nearest = float(np.diff(levels).min()) if len(levels) == len(self.rises) else 0.0
+            beyond_doubt = not self.stage and nearest > const.PLAIN_NOISE * scatter
+            self.stage += scatter > const.UNRESOLVED * abs(rise) and not self.stage
             if len(levels) < len(self.rises):  # Equal values show a grid, which chance can hide.
                 scatter = max(scatter, float(np.diff(levels).min()) / math.sqrt(12))
-            self._finish(scatter)
+            self._finish(scatter, beyond_doubt=beyond_doubt)
 
     def _has_center(self) -> bool:
         state, center = self.state, self.state.favorite
@@ -116,23 +132,25 @@ class NoiseProbe:
         sizes = state.rng.uniform(0.5, 1.0, len(here))
         self.direction = np.where(here < 0.5, sizes, -sizes)
         self.repeating = state.noisy
-        self.center, self.stage, self.rises = center, 0, [0.0]
+        self.center, self.stage, self.rises, self.jump = center, 0, [0.0], None
         return True
 
-    def _finish_random(self, rise: float) -> None:
+    def _finish_random(self, rise: float, beyond_doubt: bool) -> None:
         """From two values at what is one point to the objective."""
-        state, size = self.state, abs(rise) / math.sqrt(2)
+        state, size = self.state, min(abs(rise) / math.sqrt(2), _LARGEST)
         assert self.center is not None
         if state.noise.size and not state.noise.is_stale(self.center.value):
             weight = const.NOISE_MEMORY
             size = math.hypot(weight**0.5 * state.noise.size, (1 - weight) ** 0.5 * size)
-        self._finish(size, random=size > 0)
+        self._finish(size, size > 0, beyond_doubt)
 
-    def _finish(self, size: float, random: bool = False) -> None:
+    def _finish(self, size: float, random: bool = False, beyond_doubt: bool = False) -> None:
         assert self.center is not None
         finest = const.PROBE_LENGTHS[self.stage - 1] * const.FINEST_MARGIN if self.stage else 0.0
         smooth = self.state.noise.smooth or not (size or finest or len(self.rises) == 1)
-        self.state.noise = Noise(size, finest, self.center.value, random, smooth, complete=True)
+        self.state.noise = Noise(
+            size, finest, self.center.value, random, beyond_doubt, smooth, complete=True
+        )
         self._rest()
 
     def _rest(self) -> None:

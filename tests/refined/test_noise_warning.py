@@ -1,0 +1,89 @@
+"""The one warning about noise that the user did not declare, and the cost of the recommendation."""
+
+import pickle
+import warnings
+
+import numpy as np
+import pytest
+from driving import bowl, run
+
+import dfds
+from dfds._refined.model.surrogate import Evidence
+
+BOX = [(-5, 5)] * 3
+
+
+def warnings_of(action):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        action()
+    return [each for each in caught if "noisy=True" in str(each.message)]
+
+
+def noisy_bowl(seed, deviation=1.0):
+    rng = np.random.default_rng(seed)
+    return lambda x: bowl(x) + deviation * rng.normal()
+
+
+@pytest.mark.parametrize(
+    "bounds",
+    [BOX, [(-100, 100)] * 3, [(-2, 2), dfds.Integer(-2, 2)]],
+    ids=["narrow", "wide", "mixed"],
+)
+def test_noise_is_mentioned_once_and_at_the_users_line(bounds):
+    counts = []
+    for seed in range(5):
+        objective = noisy_bowl(seed)
+        caught = warnings_of(lambda: dfds.minimize(objective, bounds, max_evals=150, seed=seed))  # noqa: B023
+        assert {each.filename for each in caught} <= {__file__}
+        counts.append(len(caught))
+    assert max(counts) == np.median(counts) == 1
+
+
+def test_a_stored_search_does_not_mention_it_again():
+    search, objective = dfds.DFDS(BOX, seed=0), noisy_bowl(0)
+    assert len(warnings_of(lambda: run(search, objective, 150))) == 1
+    assert not warnings_of(lambda: run(pickle.loads(pickle.dumps(search)), objective, 50))
+
+
+@pytest.mark.parametrize(
+    ("objective", "options"),
+    [
+        pytest.param(bowl, {}, id="exact"),
+        pytest.param(lambda x: round(bowl(x), 1), {}, id="one decimal"),
+        pytest.param(lambda x: float(np.float32(1e4 + bowl(x))), {}, id="single precision"),
+        pytest.param(lambda x: np.ceil(np.abs(x)).sum(), {"x0": [0, 0, 0]}, id="a step"),
+        pytest.param(lambda x: bowl(x) + 1e10 * (x[0] < 1), {"x0": [1, 0, 0]}, id="a penalty"),
+        pytest.param(noisy_bowl(0, 1e-7), {}, id="tiny noise"),
+        pytest.param(noisy_bowl(0), {"noisy": True}, id="declared"),
+    ],
+)
+def test_nothing_else_is_called_noise(objective, options):
+    assert not warnings_of(lambda: run(dfds.DFDS(BOX, seed=0, **options), objective, 200))
+
+
+def test_a_warning_that_raises_loses_nothing():
+    search, objective = dfds.DFDS(BOX, seed=0), noisy_bowl(0)
+    with warnings.catch_warnings(action="error"), pytest.raises(UserWarning, match="noisy=True"):
+        run(search, objective, 150)
+    assert search.pending == 0
+    assert len(run(search, objective, 5)) == 5
+
+
+def test_reading_the_recommendation_seldom_builds_a_model_and_never_changes_it(monkeypatch):
+    unwatched, watched = (dfds.DFDS(BOX, seed=0, noisy=True) for _ in range(2))
+    builds, build = [], Evidence.surrogate
+    monkeypatch.setattr(Evidence, "surrogate", lambda *a, **k: builds.append(1) or build(*a, **k))
+    run(unwatched, noisy_bowl(0), 300)
+    own = len(builds)
+    run(watched, noisy_bowl(0), 300, until=lambda search: search.recommendation is False)
+    assert len(builds) - own < own + 300 / 3
+    assert watched.recommendation.value == unwatched.recommendation.value
+
+
+@pytest.mark.parametrize("signs", [[1], [-1], [1, -1]])
+def test_the_estimate_is_finite_at_the_ends_of_the_floats(signs):
+    search, rng = dfds.DFDS(BOX, seed=0, noisy=True), np.random.default_rng(0)
+    for _ in range(60):
+        search.tell(search.ask(), rng.choice(signs) * rng.uniform(0.9, 1.79) * 1e308)
+        assert np.isfinite(search.recommendation.value)
