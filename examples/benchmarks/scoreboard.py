@@ -4,6 +4,7 @@
     python examples/benchmarks/scoreboard.py bbob-5 bits --tuning --runs 2 --save before
     python examples/benchmarks/scoreboard.py bbob-5 bits --tuning --runs 2 --against before \\
         --set DESIGN_POINTS=8
+    python examples/benchmarks/scoreboard.py sweep-guess sweep-variables-41 --tuning --runs 1
 
 The peers' runs are read from data/peers/, and --remake-peers makes them again.
 """
@@ -111,11 +112,15 @@ def main(argv: Sequence[str] | None = None) -> list[Standing]:
     # A mean over all problems says nothing about a few of them.
     published = None if options.problems or options.quick else records.load_published()
     legend = f"{LEGEND} {TUNING_LEGEND}" if options.tuning else LEGEND
-    text = "\n\n".join([tables.full_table(standings, published, before), legend, *remarks])
+    board = [standing for standing in standings if not standing.family.sweep]
+    cells = [standing for standing in standings if standing.family.sweep]
+    sections = [tables.full_table(board, published, before), legend, *remarks] if board else []
+    sections += [tables.sweep_table(cells, before)] if cells else []
+    text = "\n\n".join(sections)
     print(f"\n{text}\n")
     (options.output / "scoreboard.md").write_text(text + "\n", encoding="utf-8")
     if options.publish:
-        page = "\n\n".join([tables.full_table(standings), LEGEND, *remarks])
+        page = "\n\n".join([tables.full_table(board), LEGEND, *remarks])
         publishing.replace_block(publishing.DOCS / "benchmarks.md", "scoreboard", page)
         headline = tables.headline_table(standings)
         publishing.replace_block(publishing.DOCS.parent / "README.md", "headline", headline)

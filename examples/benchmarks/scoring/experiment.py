@@ -27,6 +27,7 @@ class Experiment:
     budgets: Sequence[int]  # Rising, in the unit of `measure`'s choice.
     adapter: str = ""  # The package of ours that the runs go through, besides dfds.
     preload: Callable[[str], object] | None = None  # Caches a problem before the workers fork.
+    cell: str = ""  # Tells apart experiments that share a name, and so a file of stored peers.
 
     def read(
         self,
@@ -75,6 +76,8 @@ class Experiment:
         """The runs that reach the budget, the longest first."""
         budgets = list(self.budgets)
         arguments = {"problem": case[0], "run": case[1]}
+        if self.cell:
+            arguments["cell"] = self.cell
         if constants:
             arguments["constants"] = dict(constants)
         function = partial(_measure, self.measure)
@@ -95,6 +98,7 @@ def _measure(
     run: int,
     budgets: list,
     constants: Mapping = {},
+    cell: str = "",  # Only a part of the run's key.
 ) -> list:
     with ours.constants_set_to(constants):
         return list(measure(solver, problem, run, budgets))

@@ -34,6 +34,7 @@ class Family:
     budgets: Sequence[int] = ()  # By default all of the experiment's.
     budget_unit: str = ""
     solver: str = harness.DEFAULT
+    sweep: str = ""  # The title of the sweep that it is a cell of. Those share one row.
 
     score_name: str
     score: Callable[[Any, Case], float] = lambda reading, case: reading

@@ -20,7 +20,8 @@ def add_options(parser: ArgumentParser) -> None:
         "families",
         nargs="*",
         metavar="FAMILY",
-        help=f"any of {', '.join(families.ALL)}, or the start of names, as in 'tuning'",
+        help=f"any of {', '.join(families.names_in_short())}; the start of names, as in 'tuning'; "
+        "or one cell of a sweep, as in 'sweep-variables-41'",
     )
     parser.add_argument("--tuning", action="store_true", help="use the runs kept for tuning")
     parser.add_argument(

@@ -1,8 +1,9 @@
 """The scoreboard as Markdown: in full, problem by problem, and in short for the README."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby, pairwise
+from statistics import fmean
 
 from harness.tables import NOT_RUN, markdown_table
 
@@ -39,6 +40,52 @@ def full_table(
         if before is not None:
             rows[-1].append(gain(family, ours, before.get(standing.row, Scores({}))))
     return markdown_table(header, rows)
+
+
+def by_sweep(standings: Sequence[Standing]) -> dict[str, list[Standing]]:
+    sweeps: dict[str, list[Standing]] = {}
+    for standing in standings:
+        sweeps.setdefault(standing.family.sweep, []).append(standing)
+    return sweeps
+
+
+def sweep_table(standings: Sequence[Standing], before: Mapping[Row, Scores] | None = None) -> str:
+    """A row for each sweep, with a figure for each of its cells."""
+    header = ["Sweep", "Cells", "DFDS", "Best peer", "Clearly behind at"]
+    header += ["Gain", "Mean gain"] * (before is not None)
+    rows = []
+    for title, cells in by_sweep(standings).items():
+        names = [s.family.experiment.cell for s in cells]
+        behind = [name for name, s in zip(names, cells, strict=True) if s.result == "loss"]
+        rows.append(
+            [
+                title,
+                " / ".join(names),
+                _each(s.ours.mean for s in cells),
+                _each(s.peers[s.best_peer].mean if s.peers else math.nan for s in cells),
+                ", ".join(behind) or NOT_RUN,
+            ]
+        )
+        if before is not None:
+            rows[-1] += _sweep_gains([(s.ours, before.get(s.row, Scores({}))) for s in cells])
+    return markdown_table(header, rows)
+
+
+def _sweep_gains(cells: Sequence[tuple[Scores, Scores]]) -> list[str]:
+    """The cells share their problems and seeds, so the mean's error is over those."""
+    changes: dict[tuple[str, int], list[float]] = {}
+    for now, before in cells:
+        for case in now.by_run.keys() & before.by_run.keys():
+            changes.setdefault(case, []).append(now.by_run[case] - before.by_run[case])
+    means = Scores({case: fmean(values) for case, values in changes.items()})
+    return [
+        _each((now.paired_change(before)[0] for now, before in cells), sign="+"),
+        points(*means.paired_change(Scores(dict.fromkeys(changes, 0.0)))),
+    ]
+
+
+def _each(means: Iterable[float], sign: str = "") -> str:
+    return " / ".join(_figure(mean, math.nan, 0, sign) for mean in means)
 
 
 def problem_tables(standings: Sequence[Standing], before: Mapping[Row, Scores] | None) -> list[str]:
