@@ -8,11 +8,9 @@ from typing import Any, Never
 import numpy as np
 from nevergrad.optimization.base import ConfiguredOptimizer
 
-import dfds
-
 from . import _host
 from ._optimizer import DFDS
-from ._options import Variant
+from ._options import Variant, check_keywords
 
 
 class ParametrizedDFDS(ConfiguredOptimizer):
@@ -30,7 +28,7 @@ class ParametrizedDFDS(ConfiguredOptimizer):
         step: float | None = None,
         epsilon: float | None = None,
         max_directions: int | None = None,
-        noisy: bool = False,
+        noisy: bool | None = None,
         **unknown: Never,
     ) -> None:
         options: dict[str, Any] = {
@@ -41,7 +39,7 @@ class ParametrizedDFDS(ConfiguredOptimizer):
             "max_directions": max_directions,
             "noisy": noisy,
         }
-        dfds.check_options(**options, **unknown)
+        check_keywords(**options, **unknown)
         # A list, because families are compared with == on their configurations.
         config = {**options, "x0": x0.tolist() if isinstance(x0, np.ndarray) else x0}
         _host.configure(self, DFDS, config)  # The base constructor would try x0 on a 4-D array.
@@ -55,4 +53,4 @@ class ParametrizedDFDS(ConfiguredOptimizer):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
-        _host.configure(self, DFDS, {"noisy": False} | self.config())  # Older pickles lack it.
+        _host.configure(self, DFDS, {"noisy": None} | self.config())  # Older pickles lack it.

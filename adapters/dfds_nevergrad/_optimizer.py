@@ -16,7 +16,7 @@ import dfds
 from . import _host
 from ._flat import FlatParametrization
 from ._front import choose_subset, front_key
-from ._options import Options, Variant, check_arguments, read_x0
+from ._options import Options, Variant, check_arguments, check_keywords, read_x0
 from ._ranges import Vector
 from ._results import Result, is_bare_failure, read_result
 
@@ -42,7 +42,8 @@ class DFDS(Optimizer):
         As for `dfds.DFDS`.
     noisy:
         Whether the same point gives different losses. If so, points may be repeated, and
-        `recommend` returns the point believed best, with an estimate as its loss.
+        `recommend` returns the point believed best, with an estimate as its loss. By default,
+        it is so if `parametrization.function.deterministic` is False at the first ask or tell.
     """
 
     def __init__(
@@ -57,7 +58,7 @@ class DFDS(Optimizer):
         step: float | None = None,
         epsilon: float | None = None,
         max_directions: int | None = None,
-        noisy: bool = False,
+        noisy: bool | None = None,
         **unknown: Never,  # Only for a helpful error. A type checker refuses them all.
     ) -> None:
         self._options: dict[str, Any] = {
@@ -68,7 +69,7 @@ class DFDS(Optimizer):
             "max_directions": max_directions,
             "noisy": noisy,
         }
-        dfds.check_options(**self._options, **unknown)
+        check_keywords(**self._options, **unknown)
         check_arguments(parametrization, budget, num_workers)
         super().__init__(parametrization, budget=budget, num_workers=num_workers)
         flat = FlatParametrization(self.parametrization)  # Refuses bad bounds before any ask.
@@ -107,7 +108,8 @@ class DFDS(Optimizer):
                 "objectives cannot change during a run. Tell NaN for a failure."
             )
         if count != 1:  # Its refusals come before anything changes.
-            dfds.ParetoSearch([(0, 1)], count, **{**self._options, "seed": 0})
+            options: dict[str, Any] = {"seed": 0, "noisy": bool(self._options["noisy"])}
+            dfds.ParetoSearch([(0, 1)], count, **self._options | options)
         _host.set_objectives(self, int(count))
         if count != 1:
             self._hand_over()
@@ -130,7 +132,7 @@ class DFDS(Optimizer):
     @cached_property
     def _search(self) -> dfds.DFDS | dfds.ParetoSearch:
         """Built at first use, because users seed the parametrization after construction."""
-        options = dict(self._options)
+        options: dict[str, Any] = self._options | {"noisy": self._noisy}
         options["x0"] = self._flat.start if self._x0 is None else self._x0
         if options["seed"] is None:
             options["seed"] = self.parametrization.random_state
@@ -142,9 +144,19 @@ class DFDS(Optimizer):
         return dfds.DFDS(variables, **options)
 
     @property
+    def _noisy(self) -> bool:
+        """The keyword, or else Nevergrad's flag where the search has a mode for noise."""
+        if "_search" in vars(self):
+            return self._search.settings.noisy
+        if self._options["noisy"] is not None:
+            return self._options["noisy"]
+        has_mode = self._options["variant"] != "paper" and self.num_objectives <= 1
+        return has_mode and not self.parametrization.function.deterministic
+
+    @property
     def _skips_duplicates(self) -> bool:
         """The search repeats no vector, but two may differ only under options not chosen."""
-        return self._flat.is_conditional and not self._options["noisy"]
+        return self._flat.is_conditional and not self._noisy
 
     def ask(self) -> ng.p.Parameter:
         """Provide a point to evaluate. Any number may be out at once."""
@@ -159,7 +171,10 @@ class DFDS(Optimizer):
         x = proposal.x if proposal and is_as_proposed else self._flat.locate(candidate)
         if x is not None:
             self._pending[candidate.uid] = proposal, x
-            if self._skips_duplicates and (key := self._flat.key(x)) not in self._known:
+            # The search does not know of a suggestion until it is told, and might propose it too.
+            is_unknown = proposal is None and self._options["variant"] != "paper"
+            is_awaited = self._skips_duplicates or (is_unknown and not self._noisy)
+            if is_awaited and (key := self._flat.key(x)) not in self._known:
                 self._waiting.setdefault(key, [])
         return candidate
 
@@ -269,7 +284,7 @@ class DFDS(Optimizer):
     def recommend(self) -> ng.p.Parameter:
         """The best candidate told, a feasible one before any other; at first, the initial value.
 
-        With `noisy=True` it is the point believed best, and its loss is an estimate.
+        Under noise it is the point believed best, and its loss is an estimate.
         """
         if self.num_objectives > 1:
             return super().recommend()  # Nevergrad's error, which points to `pareto_front`.
@@ -278,7 +293,7 @@ class DFDS(Optimizer):
             if self.num_tell:
                 _warn_of_failure("recommending the initial value")
             return self.parametrization
-        if self._options["noisy"]:
+        if self._noisy:
             assert isinstance(self._search, dfds.DFDS)
             if point := self._search.recommendation:
                 best, violation = self._rebuild(point.x, point.value), point.violation

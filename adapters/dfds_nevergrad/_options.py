@@ -8,6 +8,8 @@ from typing import Any, Literal, TypedDict
 import nevergrad as ng
 import numpy as np
 
+import dfds
+
 from ._flat import FlatParametrization
 from ._ranges import Vector
 
@@ -21,7 +23,11 @@ class Options(TypedDict, total=False):
     step: float | None
     epsilon: float | None
     max_directions: int | None
-    noisy: bool
+    noisy: bool | None
+
+
+def check_keywords(noisy: bool | None, **others: Any) -> None:
+    dfds.check_options(noisy=False if noisy is None else noisy, **others)
 
 
 def check_arguments(parametrization: Any, budget: Any, num_workers: Any) -> None:

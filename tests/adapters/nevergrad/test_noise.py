@@ -1,10 +1,14 @@
-"""`noisy=True`."""
+"""`noisy=True`, and Nevergrad's own flag for noise."""
+
+import pickle
+import warnings
+from functools import partial
 
 import nevergrad as ng
 import numpy as np
 import pytest
 
-from dfds_nevergrad import DFDS
+from dfds_nevergrad import DFDS, DFDSPaper, ParametrizedDFDS
 
 
 def space():
@@ -52,3 +56,48 @@ def test_an_infeasible_recommendation_comes_with_a_warning():
     optimizer = DFDS(space(), budget=10, seed=0, noisy=True)
     with pytest.warns(ng.errors.FailedConstraintWarning):
         optimizer.minimize(noisy_loss(), constraint_violation=[lambda _: 1.0])
+
+
+def flagged(optimizer):
+    optimizer.parametrization.function.deterministic = False
+    return optimizer
+
+
+@pytest.mark.parametrize("optimizer_class", [DFDS, ParametrizedDFDS()])
+def test_the_hosts_flag_means_noisy_also_after_construction_and_a_dump(optimizer_class):
+    optimizer = pickle.loads(pickle.dumps(flagged(optimizer_class(space(), budget=40))))
+    optimizer.parametrization.random_state.seed(0)
+    declared = DFDS(space(), budget=40, noisy=True)
+    declared.parametrization.random_state.seed(0)
+    best, expected = optimizer.minimize(noisy_loss()), declared.minimize(noisy_loss())
+    assert (best.value, best.loss) == (expected.value, expected.loss)
+
+
+@pytest.mark.parametrize(
+    "optimizer_class", [partial(DFDS, noisy=False), ParametrizedDFDS(noisy=False), DFDSPaper]
+)
+def test_the_keyword_and_the_paper_variant_overrule_the_flag(optimizer_class):
+    optimizer = flagged(optimizer_class(2, budget=10))
+    assert optimizer.minimize(np.sum).loss == optimizer.current_bests["minimum"].mean
+    assert not optimizer._search.settings.noisy
+
+
+def test_several_objectives_run_under_the_flag():
+    optimizer = flagged(DFDS(2, budget=10))
+    optimizer.minimize(lambda x: [x[0], -x[0]])
+    assert len(optimizer.pareto_front()) > 1
+
+
+@pytest.mark.parametrize(
+    ("noisy", "flag", "count"), [(None, False, 1), (True, False, 0), (None, True, 0)]
+)
+def test_only_noise_that_was_not_declared_gets_a_warning_and_only_one(noisy, flag, count):
+    rng = np.random.default_rng(0)
+    optimizer = DFDS(2, budget=100, seed=0, noisy=noisy)
+    optimizer.parametrization.function.deterministic = not flag
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        for _ in range(2):
+            optimizer.minimize(lambda x: x @ x + rng.normal())
+            optimizer = pickle.loads(pickle.dumps(optimizer))
+            optimizer.budget += 20
+    assert sum("noisy=True" in str(each.message) for each in caught) == count

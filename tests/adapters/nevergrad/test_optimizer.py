@@ -366,3 +366,13 @@ def test_a_candidate_that_does_not_fit_is_refused(other):
     with pytest.raises(ValueError, match="another parametrization"):
         optimizer.tell(other.spawn_child(), 0.0)
     assert optimizer.num_tell == 0
+
+
+def test_a_suggestion_that_is_still_out_is_not_proposed_too():
+    optimizer = DFDS(ng.p.Choice([1, 2, 3]))
+    optimizer.suggest(1)  # The initial value, which the search would begin with.
+    candidates = [optimizer.ask() for _ in range(3)]
+    assert sorted(candidate.value for candidate in candidates) == [1, 2, 3]
+    for candidate in candidates:
+        optimizer.tell(candidate, candidate.value)
+    assert optimizer._search.pending == 0
