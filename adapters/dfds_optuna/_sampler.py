@@ -20,7 +20,7 @@ from dfds_optuna._recommendation import recommend
 from dfds_optuna._shared.start import new_search, x0_coordinate
 from dfds_optuna._shared.trial_cache import TrialCache
 from dfds_optuna._shared.worker import Worker
-from dfds_optuna._space.distributions import check_bounded, coordinate_at
+from dfds_optuna._space.distributions import check_bounded, coordinate_at, value_at
 
 # Under Optuna's own logger, so that optuna.logging.set_verbosity applies.
 _logger = optuna.logging.get_logger("optuna.samplers.dfds")
@@ -133,6 +133,12 @@ class DFDSSampler(BaseSampler):
     ) -> Any:
         with self._lock:
             worker = self._worker(study)
+            if not worker.trials.count:  # The study's own sampler has read its trials by now.
+                self._warn_once(
+                    ("independent_sampler", ""),
+                    "As another sampler's independent_sampler, DFDSSampler only draws at random. "
+                    "To search, give it to the study itself: create_study(sampler=DFDSSampler()).",
+                )
             worker.requested[param_name] = param_distribution
             return self._value(worker, trial, param_name, param_distribution)
 
@@ -194,10 +200,14 @@ class DFDSSampler(BaseSampler):
         under_way = worker.trials.inference.has_complete_trial
         if suggestion is not None and name in suggestion.space.distributions:
             coordinate = suggestion.space.coordinate_in(distribution, name, suggestion.x)
-            if coordinate is not None:
-                return distribution.to_external_repr(coordinate)
         elif name in x0 and (trial.number == 0 or under_way):
-            return distribution.to_external_repr(x0_coordinate(name, x0[name], distribution))
+            coordinate = x0_coordinate(name, x0[name], distribution)
+        else:
+            coordinate = None
+        if coordinate is not None:
+            if self._options["variant"] == "paper" or x0.get(name) == coordinate:
+                return distribution.to_external_repr(coordinate)
+            return value_at(coordinate, distribution)
         if self._warn_independent_sampling and under_way:
             self._warn_once(
                 ("independent", name),

@@ -27,6 +27,7 @@ class Entry(NamedTuple):
     seed: int | None = None  # Of a new search.
     space_from: int | None = None  # The running trial that showed a new search its space.
     claim: bool = False  # Asks for nothing: an earlier entry set this trial's point aside.
+    warned: bool = False  # Its writer gave the study's one warning of noise.
 
     @property
     def id(self) -> EntryId:
@@ -58,11 +59,8 @@ def _encode(entry: Entry) -> dict[str, Any]:
         fields.update(seed=entry.seed, peek=entry.space_from)
     else:
         fields["parent"] = list(entry.parent)
-    if entry.shared:
-        fields["shared"] = entry.shared
-    if entry.claim:
-        fields["claim"] = True
-    return fields
+    optional = {"shared": entry.shared, "claim": entry.claim, "warned": entry.warned}
+    return fields | {name: value for name, value in optional.items() if value}
 
 
 def count_entries(trial: FrozenTrial) -> int:
@@ -96,7 +94,5 @@ def _decode(trial: int, fields: dict[str, Any]) -> Entry:
         space_from = None if fields["peek"] is None else int(fields["peek"])
     told = [[int(first), int(last)] for first, last in fields["told"]]
     shared = [int(number) for number in fields.get("shared", ())]
-    claim = bool(fields.get("claim"))
-    return Entry(
-        trial, height, parent, told, shared, int(fields["digest"]), seed, space_from, claim
-    )
+    digest, claim, warned = int(fields["digest"]), "claim" in fields, "warned" in fields
+    return Entry(trial, height, parent, told, shared, digest, seed, space_from, claim, warned)

@@ -2,6 +2,8 @@
 
 import math
 import pickle
+import re
+import warnings
 import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -22,6 +24,8 @@ Search = dfds.DFDS | dfds.ParetoSearch
 _MOST_RECALLS = 64
 _MOST_DRAWS = 2000
 _FEWEST_TRIES = 4
+
+_RAISE_NOISE_WARNING = ("error", re.compile(".*noisy=True"), UserWarning, None, 0)
 
 
 class TrialPoint(NamedTuple):
@@ -48,6 +52,7 @@ class _State:
     skipped: set[int] = field(default_factory=set)
     recall_limit: int = _MOST_RECALLS
     draw_limit: int = _MOST_DRAWS
+    noise_warning: str = ""
 
 
 class Snapshot(NamedTuple):
@@ -85,6 +90,10 @@ class Replica:
     def noisy(self) -> bool:
         return self._state.search.settings.noisy
 
+    @property
+    def noise_warning(self) -> str:
+        return self._state.noise_warning
+
     def untold(self, finished: Mapping[int, Result], count: int) -> list[int]:
         state = self._state
         numbers = (*sorted(state.skipped), *range(state.told_below, count))
@@ -108,7 +117,7 @@ class Replica:
         """A proposal that would repeat a finished trial gets that trial's result at no cost."""
         state = self._state
         for _ in range(state.recall_limit):
-            proposal = state.search.ask()
+            proposal = self._ask_search()
             x = proposal.x.tolist()
             if (outcome := state.equivalents.recall(x)) is None:
                 state.recall_limit, state.draw_limit = _MOST_RECALLS, _MOST_DRAWS
@@ -149,6 +158,19 @@ class Replica:
             return False
         self.conclude(entry, point)
         return self.digest(point) == entry.digest
+
+    def _ask_search(self) -> dfds.Proposal:
+        """Hold back the warning of noise, which each replay and each new search would repeat."""
+        # catch_warnings is unsafe under n_jobs, and makes Python show the user's warnings anew.
+        filters: Any = warnings.filters
+        filters.insert(0, _RAISE_NOISE_WARNING)
+        try:
+            return self.search.ask()
+        except UserWarning as warning:  # A search warns once, and before it changes anything.
+            self._state.noise_warning = str(warning)
+            return self.search.ask()
+        finally:
+            filters.remove(_RAISE_NOISE_WARNING)
 
     def _tell(self, result: Result, points: list[TrialPoint]) -> None:
         """Learn from what the trial really used, which is not always what was proposed."""

@@ -30,6 +30,7 @@ class TrialCache:
         self.entries: dict[EntryId, Entry] = {}
         self.entries_of: dict[int, list[Entry]] = {}
         self.digests: set[int] = set()  # Of every entry.
+        self.warned = False  # Whether any entry's writer has warned of noise.
         self.new_entries: list[Entry] = []  # Read from the storage; the reader empties it.
 
     def refresh(self, own: FrozenTrial | None) -> None:
@@ -78,6 +79,7 @@ class TrialCache:
     def _index(self, entry: Entry) -> None:
         self.entries[entry.id] = entry
         self.digests.add(entry.digest)
+        self.warned |= entry.warned
 
     def _read_all(self, waiting: list[FrozenTrial]) -> None:
         """One query, which beats several small ones on a database. Optuna caches what it can."""

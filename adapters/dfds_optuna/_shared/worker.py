@@ -1,6 +1,7 @@
 """Gives each trial of one study its point, as one of any number of workers."""
 
 import secrets
+import warnings
 import zlib
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ from dfds_optuna._shared.trial_cache import TrialCache
 from dfds_optuna._space.space import Space
 
 _MOST_ATTEMPTS = 8  # At a point of its own, for a trial that keeps meeting another worker's.
+_NOISE_ADVICE = "Give it to DFDSSampler, and read the answer from sampler.recommend(study)."
 
 
 class Suggestion(NamedTuple):
@@ -136,12 +138,15 @@ class Worker:
             seed=seed,
             space_from=space_from,
             claim=claimed is not None,
+            warned=bool(replica.noise_warning) and not trials.warned,
         )
         replica.conclude(entry, point)
         trials.write(trial, entry)
         log.give_back(replica, entry)
         self.suggestions[trial.number] = Suggestion(replica.space, point.x)
         self.stop_reason = replica.search.stop_reason
+        if entry.warned:
+            warnings.warn(f"{replica.noise_warning} {_NOISE_ADVICE}", stacklevel=1)
         return entry
 
     def _set_aside_for(self, number: int, replica: Replica) -> TrialPoint | None:

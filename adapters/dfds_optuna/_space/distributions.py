@@ -2,6 +2,7 @@
 the number itself, or the index of a choice. A position is a place in the range, from 0 to 1.
 """
 
+import json
 import math
 from typing import Any
 
@@ -19,6 +20,10 @@ Numeric = FloatDistribution | IntDistribution
 Variable = dfds.Real | dfds.Integer | dfds.Categorical
 
 _WIDEST_SWITCH = 16  # An integer with a wider range is taken for a quantity, not a branch switch.
+# An end of a continuous range is moved in by so many floats. The search's own rounding lands on
+# the nearest few, and would repeat the trial. So it would in a range that has few floats at all.
+_INSET = 97
+_FEW_FLOATS = 1e6
 
 
 def to_variable(name: str, distribution: BaseDistribution) -> Variable:
@@ -45,7 +50,8 @@ def coordinate_of(value: Any, distribution: BaseDistribution) -> float | None:
     try:
         coordinate = distribution.to_internal_repr(value)
     except ValueError:
-        return None
+        choices = enumerate(getattr(distribution, "choices", ()))
+        return next((index for index, choice in choices if is_stored_alike(value, choice)), None)
     if contains(distribution, coordinate):
         return coordinate
     if isinstance(distribution, Numeric) and distribution.step and math.isfinite(coordinate):
@@ -54,6 +60,38 @@ def coordinate_of(value: Any, distribution: BaseDistribution) -> float | None:
         if abs(coordinate - (snapped := _snap(coordinate, distribution))) <= rounding:
             return snapped
     return None
+
+
+def is_stored_alike(one: Any, other: Any) -> bool:
+    """Equal, or so once a storage has been through JSON, which makes a list of a tuple."""
+    if isinstance(one, tuple | list | dict) and isinstance(other, tuple | list | dict):
+        encode = json.JSONEncoder(default=repr, skipkeys=True).encode
+        return encode(one) == encode(other)
+    return one == other
+
+
+def value_at(coordinate: float, distribution: BaseDistribution) -> Any:
+    """The value for an objective. A continuous range's end becomes a number just inside.
+
+    TPE never draws an end, so objectives take the logarithm of a range that starts at 0.
+    """
+    return distribution.to_external_repr(_inner_ends(distribution).get(coordinate, coordinate))
+
+
+def proposed_for(value: Any, distribution: BaseDistribution) -> float | None:
+    """The inverse of `value_at`. None for a value that the distribution cannot give."""
+    ends = _inner_ends(distribution).items()
+    return next((end for end, inner in ends if inner == value), coordinate_of(value, distribution))
+
+
+def _inner_ends(d: BaseDistribution) -> dict[float, float]:
+    if not isinstance(d, FloatDistribution) or d.step is not None:
+        return {}
+    # The float next to 0 has no finite inverse, so there the gap is that of the range's width.
+    below, above = (math.ulp(end or min(d.high - d.low, 1.0)) for end in (d.low, d.high))
+    if d.high - d.low < _FEW_FLOATS * max(below, above):
+        return {}
+    return {d.low: d.low + _INSET * below, d.high: d.high - _INSET * above}
 
 
 def nearest_coordinate(value: Any, distribution: BaseDistribution) -> float:

@@ -14,10 +14,13 @@ from dfds_optuna._space.distributions import (
     can_switch,
     coordinate_at,
     coordinate_of,
+    is_stored_alike,
     nearest_coordinate,
     position_of,
+    proposed_for,
     rescale,
     to_variable,
+    value_at,
 )
 
 
@@ -62,7 +65,7 @@ class Space:
             if name in self.distributions:
                 own = trial.distributions[name]
                 coordinate = self.coordinate_in(own, name, x)
-                if coordinate is None or coordinate != coordinate_of(value, own):
+                if coordinate is None or coordinate != proposed_for(value, own):
                     return False
         return self._covers(trial.params)
 
@@ -81,7 +84,7 @@ class Space:
             if name not in params:
                 continue
             own = result.distributions[name] if name in self.dynamic else d
-            coordinate = coordinate_of(params[name], own)
+            coordinate = proposed_for(params[name], own)
             if coordinate is None:
                 return None
             if name not in self.dynamic:
@@ -118,7 +121,7 @@ class Space:
         params = dict(closest.params)
         if y != x and not (has_branches or self.dynamic):
             for name in params.keys() & self.indices.keys():
-                params[name] = self.distributions[name].to_external_repr(x[self.indices[name]])
+                params[name] = value_at(x[self.indices[name]], self.distributions[name])
         return params
 
     def _distance(self, x: Sequence[float], y: Sequence[float]) -> tuple[int, float]:
@@ -133,6 +136,7 @@ class Space:
     def _covers(self, params: Mapping[str, Any]) -> bool:
         """Whether each parameter is either searched, or fixed at that value."""
         return all(
-            name in self.distributions or (name in self.fixed and self.fixed[name] == value)
+            name in self.distributions
+            or (name in self.fixed and is_stored_alike(self.fixed[name], value))
             for name, value in params.items()
         )

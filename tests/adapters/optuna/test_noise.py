@@ -1,5 +1,7 @@
 """`noisy=True`, and the parameters that the sampler recommends."""
 
+import warnings
+
 import numpy as np
 import optuna
 import pytest
@@ -12,7 +14,9 @@ from adapters.optuna.support import (
     one_trial_per_sampler,
     points,
     run,
+    run_in_rounds,
     triangle,
+    workers_on,
 )
 from optuna.distributions import IntDistribution
 from optuna.trial import FixedTrial
@@ -112,3 +116,50 @@ def test_without_a_feasible_trial_nothing_is_recommended(noisy, trials):
     study = run(bowl, trials, noisy=noisy, constraints_func=lambda trial: [1])
     with pytest.raises(ValueError, match="no feasible trial"):
         study.sampler.recommend(study)
+
+
+def noisy_bowl(extra=""):
+    rng = np.random.default_rng(0)
+
+    def objective(trial):
+        value = bowl(trial) + rng.normal()
+        return value + trial.suggest_float(extra, 0, 1) if extra else value
+
+    return objective
+
+
+def noise_warnings(caught):
+    return [each for each in caught if "noisy=True" in str(each.message)]
+
+
+def test_a_study_is_warned_of_noise_once_however_often_its_search_is_made_again():
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        filters = list(warnings.filters)
+        study = run(noisy_bowl(), 100)
+        (warning,) = noise_warnings(caught)
+        one_trial_per_sampler(study, noisy_bowl(), 2)  # Replays.
+        study.optimize(noisy_bowl("z"), n_trials=100)  # A new search.
+        assert len(noise_warnings(caught)) == 1
+        run(noisy_bowl(), 100, seed=1)
+        assert len(noise_warnings(caught)) == 2
+        assert not [each for each in warnings.filters if each[0] == "error" and each not in filters]
+    assert warning.category is UserWarning
+    assert "sampler.recommend(study)" in str(warning.message)
+
+
+def test_workers_warn_of_noise_once_between_them():
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        run_in_rounds(workers_on(optuna.storages.InMemoryStorage(), [{}] * 2), noisy_bowl(), 60)
+    assert len(noise_warnings(caught)) == 1
+
+
+def test_a_study_goes_on_after_the_warning_of_noise_was_raised():
+    study = new_study()
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        study.optimize(noisy_bowl(), n_trials=100, catch=UserWarning)
+    assert [trial.value for trial in study.trials].count(None) == 1
+
+
+def test_a_study_that_declares_its_noise_is_not_warned():
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        assert len(run(noisy_bowl(), 100, noisy=True).trials) == 100
