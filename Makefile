@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test test-lowest
+.PHONY: demo test test-chance test-lowest
 
 demo: $(VENV)/.installed-nevergrad-optuna-pymoo
 	$(BIN)/python examples/quickstart.py
@@ -16,6 +16,14 @@ test: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -n 2 --dist worksteal
+
+# The tests over shifts of their seeds, and with the rounding of older processors.
+SHIFTS ?= 20
+JOBS ?= 2
+TESTS ?= tests
+
+test-chance: $(VENV)/.installed-dev
+	$(BIN)/python tests/chance --shifts $(SHIFTS) --jobs $(JOBS) $(TESTS)
 
 # The oldest versions that pyproject.toml allows, in an environment of their own. Left out are the
 # tests that need a newer host, or a sample that NumPy 2 pickled, which NumPy 1.26 cannot open.

@@ -7,6 +7,14 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+def pytest_configure(config):
+    for marker in (
+        "quality: judges how well a search does, over several seeds. See seeds.py.",
+        "pinned_seed: compares with stored points, so `make test-chance` shifts no seed in it.",
+    ):
+        config.addinivalue_line("markers", marker)
+
+
 @pytest.fixture
 def short_phases(monkeypatch):
     """The model yields and the populations start sooner, so that a short run meets every part."""
