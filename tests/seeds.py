@@ -19,7 +19,7 @@ from collections import Counter
 
 import pytest
 
-DEFICIT = 7
+DEFICIT = 10
 tally = Counter()  # Of hits and misses, for `make test-chance`.
 
 

@@ -9,6 +9,7 @@ import optuna
 import pytest
 from pymoo.core.problem import Problem
 from pymoo.util.nds.non_dominated_sorting import find_non_dominated
+from seeds import on_most_seeds, usually
 
 import dfds
 import dfds_nevergrad
@@ -165,10 +166,12 @@ def assert_distinct_and_inside(points, bounds=BOX):
     assert len(np.unique(points, axis=0)) == len(points)
 
 
-def test_the_default_converges_on_unequal_ranges(host):
-    solver = host(BOX, seed=0)
+@on_most_seeds
+def test_the_default_converges_on_unequal_ranges(host, seed):
+    solver = host(BOX, seed=seed)
     drive(solver, 200)
-    assert bowl(solver.best()) < 1e-6
+    with usually():
+        assert bowl(solver.best()) < 1e-6
 
 
 def test_points_are_new_and_in_bounds_and_the_best_is_the_best_evaluated(host, variant):
@@ -248,11 +251,13 @@ def test_a_feasible_point_outranks_any_infeasible_one(host, variant):
     assert solver.best() == pytest.approx(min(points[points[:, 0] <= 1], key=bowl))
 
 
-def test_one_dimension_works(host, variant):
-    solver = host([(-1.0, 3.0)], seed=0, variant=variant)
+@on_most_seeds
+def test_one_dimension_works(host, variant, seed):
+    solver = host([(-1.0, 3.0)], seed=seed, variant=variant)
     points = drive(solver, 100, objective=lambda x: (x[0] - 0.3) ** 2)
     assert_distinct_and_inside(points, [(-1.0, 3.0)])
-    assert solver.best() == pytest.approx([0.3], abs=0.08)
+    with usually():
+        assert solver.best() == pytest.approx([0.3], abs=0.08)
 
 
 @pytest.mark.parametrize("host", [Core, Optuna, Pymoo])  # Nevergrad itself refuses equal bounds.
@@ -267,11 +272,13 @@ def test_without_noise_the_recommendation_is_the_best_point(host, variant):
     assert solver.recommendation() == pytest.approx(solver.best())
 
 
-def test_under_noise_the_recommendation_is_good_and_feasible(host):
-    solver, rng = host(BOX, seed=0, noisy=True), np.random.default_rng(0)
+@on_most_seeds
+def test_under_noise_the_recommendation_is_good_and_feasible(host, seed):
+    solver, rng = host(BOX, seed=seed, noisy=True), np.random.default_rng(seed)
     drive(solver, 150, lambda x: bowl(x) + rng.normal(0, 0.01), excess=lambda x: [x[0] - 2])
     assert solver.recommendation()[0] <= 2
-    assert bowl(solver.recommendation()) < 0.03
+    with usually():
+        assert bowl(solver.recommendation()) < 0.03
 
 
 def test_the_front_is_that_of_the_feasible_results_however_late_they_come(host):

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 from scripts import ROOT, run_command
+from seeds import on_most_seeds, usually
 
 QUICKSTART = ROOT / "examples" / "quickstart.py"
 HOSTS = ["dfds.minimize", "Nevergrad", "Optuna", "pymoo"]
@@ -30,7 +31,8 @@ class Solved(Exception):
 
 
 @pytest.mark.parametrize("host", HOSTS)
-def test_the_quickstart_succeeds_for_nine_seeds_of_ten(host):
+@on_most_seeds
+def test_the_quickstart_succeeds_for_nine_seeds_of_ten(host, seed):
     quickstart = runpy.run_path(str(QUICKSTART))
 
     def solves(seed):
@@ -46,4 +48,6 @@ def test_the_quickstart_succeeds_for_nine_seeds_of_ten(host):
             quickstart["HOSTS"][host](levy, seed)
         return min(values[:1500]) <= 1e-4
 
-    assert sum(solves(seed) for seed in range(10)) >= 9
+    solved = sum(map(solves, range(10 * seed, 10 * seed + 10)))
+    with usually():
+        assert solved >= 9

@@ -33,8 +33,10 @@ def kernels():
         "NPY_DISABLE_CPU_FEATURES": " ".join(found),
         "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-AVX2,-FMA",  # For the C library's exp and sin.
     }
-    return ({"native": {}} if avx512 else {}) | {
-        "Haswell": {"OPENBLAS_CORETYPE": "Haswell", "NPY_DISABLE_CPU_FEATURES": " ".join(avx512)},
+    haswell = {"OPENBLAS_CORETYPE": "Haswell", "NPY_DISABLE_CPU_FEATURES": " ".join(avx512)}
+    return {
+        "native": {},
+        **({"Haswell": haswell} if avx512 else {}),  # Without AVX-512 it is the native one.
         "Sandybridge": {"OPENBLAS_CORETYPE": "Sandybridge", **before_avx2},
         "Nehalem": {"OPENBLAS_CORETYPE": "Nehalem", **before_avx2},
     }

@@ -7,6 +7,7 @@ import pickle
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint
+from seeds import on_most_seeds, usually
 
 import dfds
 
@@ -97,12 +98,14 @@ def test_the_search_keeps_its_promises(mix, hardships):
 
 
 @pytest.mark.usefixtures("short_phases")
-def test_such_a_run_is_long_enough_for_every_part():
-    rng = np.random.default_rng(0)
-    search = dfds.DFDS(draw_bounds(("real", "integer", "category"), rng), seed=0)
+@on_most_seeds
+def test_such_a_run_is_long_enough_for_every_part(seed):
+    rng = np.random.default_rng(seed)
+    search = dfds.DFDS(draw_bounds(("real", "integer", "category"), rng), seed=seed)
     strategy, turns = search._engine.variant.strategy, set()
     for _ in range(EVALUATIONS):
         proposal = search.ask()
         turns.update(assignment.part for assignment in strategy.out.values())
         search.tell(proposal, np.sum(np.cos(50 * proposal.x)))  # No funnel.
-    assert turns >= {*strategy.schedule.accounts.by_part, strategy.parts.noise_probe}
+    with usually():
+        assert turns >= {*strategy.schedule.accounts.by_part, strategy.parts.noise_probe}

@@ -132,6 +132,7 @@ def test_a_change_of_fields_comes_with_a_new_layout(variant):
     )
 
 
+@pytest.mark.pinned_seed
 def test_the_stored_sample_of_the_paper_variant_goes_on_as_if_never_stored():
     stored = pickle.loads((SAMPLES / "search_v1.pickle").read_bytes())[1]["search"]
     fresh = dfds.DFDS([(-2, 2)] * 3, variant="paper", x0=[0.5] * 3, seed=0)

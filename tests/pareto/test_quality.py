@@ -4,6 +4,7 @@ import moocore
 import numpy as np
 import pytest
 from pareto_support import bowls, run, values_of
+from seeds import on_most_seeds, usually
 
 import dfds
 
@@ -15,13 +16,15 @@ def sphere_front(x, count):
 
 
 @pytest.mark.parametrize("count", [2, 3, 4])
-def test_a_concave_front_is_covered_better_than_by_twice_as_many_random_points(count):
+@on_most_seeds
+def test_a_concave_front_is_covered_better_than_by_twice_as_many_random_points(count, seed):
     bounds = [(0, 1)] * (count - 1) + [(-1, 1)] * 2
-    search = dfds.ParetoSearch(bounds, count, seed=0)
+    search = dfds.ParetoSearch(bounds, count, seed=seed)
     run(search, lambda x: sphere_front(x, count), 200)
-    points = np.random.default_rng(0).uniform(*np.transpose(bounds), (400, len(bounds)))
+    points = np.random.default_rng(seed).uniform(*np.transpose(bounds), (400, len(bounds)))
     by_chance = moocore.hypervolume([sphere_front(x, count) for x in points], ref=1.1)
-    assert moocore.hypervolume(values_of(search), ref=1.1) > by_chance
+    with usually():
+        assert moocore.hypervolume(values_of(search), ref=1.1) > by_chance
 
 
 @pytest.mark.parametrize(
@@ -34,29 +37,36 @@ def test_a_concave_front_is_covered_better_than_by_twice_as_many_random_points(c
     ],
     ids=["box", "unbounded", "loose", "vast"],
 )
-def test_the_front_of_two_bowls_is_filled(bounds, x0):
-    search = dfds.ParetoSearch(bounds, x0=x0, seed=0)
+@on_most_seeds
+def test_the_front_of_two_bowls_is_filled(bounds, x0, seed):
+    search = dfds.ParetoSearch(bounds, x0=x0, seed=seed)
     run(search, lambda x: bowls(x.clip(-1e100, 1e100)), 350)
-    assert moocore.hypervolume(values_of(search) / 3, ref=1) > 0.95 * 5 / 6  # The true front's.
+    with usually():
+        assert moocore.hypervolume(values_of(search) / 3, ref=1) > 0.95 * 5 / 6  # The true front's.
 
 
-def test_a_front_on_a_constraint_is_filled():
-    search = dfds.ParetoSearch([(0, 2)] * 2, seed=0)
+@on_most_seeds
+def test_a_front_on_a_constraint_is_filled(seed):
+    search = dfds.ParetoSearch([(0, 2)] * 2, seed=seed)
     run(search, lambda x: x, 200, inequalities=lambda x: [1 - x @ x])
     assert all(point.x @ point.x >= 1 for point in search.front)
-    assert moocore.hypervolume(values_of(search), ref=1) > 0.85 * (1 - np.pi / 4)
+    with usually():
+        assert moocore.hypervolume(values_of(search), ref=1) > 0.85 * (1 - np.pi / 4)
 
 
-def test_sixteen_points_out_at_once_still_fill_the_front():
-    search = dfds.ParetoSearch([(-5, 5)] * 3, seed=0)
+@on_most_seeds
+def test_sixteen_points_out_at_once_still_fill_the_front(seed):
+    search = dfds.ParetoSearch([(-5, 5)] * 3, seed=seed)
     for _ in range(16):
         for proposal in [search.ask() for _ in range(16)]:
             search.tell(proposal, bowls(proposal.x))
-    assert moocore.hypervolume(values_of(search) / 3, ref=1) > 0.95 * 5 / 6
+    with usually():
+        assert moocore.hypervolume(values_of(search) / 3, ref=1) > 0.95 * 5 / 6
 
 
-def test_each_branch_gets_its_part_of_the_front_and_no_repeat():
-    search = dfds.ParetoSearch([dfds.Categorical(2), *[(0, 1)] * 4], seed=0)
+@on_most_seeds
+def test_each_branch_gets_its_part_of_the_front_and_no_repeat(seed):
+    search = dfds.ParetoSearch([dfds.Categorical(2), *[(0, 1)] * 4], seed=seed)
     tried = set()
     for _ in range(200):
         proposal = search.ask()
@@ -65,5 +75,6 @@ def test_each_branch_gets_its_part_of_the_front_and_no_repeat():
         tried.add((branch, along, off))
         values = np.array([branch + along, 2 - branch - along]) / 2 + (off - 0.7) ** 2
         search.tell(proposal, values, unused=[False, *[branch == 1] * 2, *[branch == 0] * 2])
-    assert moocore.hypervolume(values_of(search), ref=1) > 0.9 * 0.5
     assert len(tried) == 200
+    with usually():
+        assert moocore.hypervolume(values_of(search), ref=1) > 0.9 * 0.5

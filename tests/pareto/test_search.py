@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from pareto_support import bowls, listed, run, values_of
+from seeds import on_most_seeds, usually
 
 import dfds
 
@@ -117,12 +118,14 @@ def test_nothing_that_the_caller_holds_can_change_the_front():
     assert listed(search) == [(asked, [1, 2], 0)]
 
 
-def test_the_units_of_an_objective_have_no_bearing_on_the_quality():
-    search = dfds.ParetoSearch(BOX, seed=0)
+@on_most_seeds
+def test_the_units_of_an_objective_have_no_bearing_on_the_quality(seed):
+    search = dfds.ParetoSearch(BOX, seed=seed)
     run(search, lambda x: np.multiply(bowls(x), [1e-12, 1e9]) + np.array([0, 1e12]), 120)
     points = np.array([point.x for point in search.front])
-    assert np.median(np.abs(points[:, 0] - points[:, 1])) < 0.1
-    assert np.diff([0, *np.sort(points.mean(axis=1)), 1]).max() < 0.15
+    with usually():
+        assert np.median(np.abs(points[:, 0] - points[:, 1])) < 0.1
+        assert np.diff([0, *np.sort(points.mean(axis=1)), 1]).max() < 0.15
 
 
 @pytest.mark.parametrize(
