@@ -22,11 +22,7 @@ ABLATIONS: dict[str, dict[str, object]] = {
     "trust region": {"TRUST_MOST_VARIABLES": 0},
     "quasi-Newton": {"QUASI_NEWTON_MOST_VARIABLES": 0},
     "CMA-ES": {"CMA_SHARE": 0.0},
-    "CMA-ES's model": {"RANKING_UNEXPLAINED": 0.0},
-    "differential evolution": {"DE_SHARE": 0.0},
     "restarts": {"RESTART_SHARE": 0.0},
-    "hops": {"HOP_SHARE": 0.0},
-    "trend": {"TREND_MOST_VARIABLES": 0},
     "diagonal rays": {"DIAGONALS": 0},
     "discrete search": {"DISCRETE_SHARE": 0.0},
 }
@@ -34,16 +30,15 @@ ABLATIONS: dict[str, dict[str, object]] = {
 SUITED = {
     "rays": ["bbob-5", "valleys", "real-nine"],
     "the model": ["tuning-tables", "tuning-conditional"],
-    "differential evolution": ["bbob-5", "real-nine"],
     "CMA-ES": ["bbob-5", "valleys"],
-    "CMA-ES's model": ["bbob-10", "valleys", "noise-told"],
-    "trend": ["bbob-5", "valleys"],
-    "hops": ["bbob-5", "valleys", "real-nine"],
     "diagonal rays": ["hardest"],
     "discrete search": ["bits"],
 }
 # Other names that --solvers takes, with the names that the table gives them.
-ALIASES = {"scouts": "restarts", "learned rays": "learned rays, which it does not have"}
+ALIASES = {"scouts": "restarts"} | {
+    part: f"{part}, which it does not have"
+    for part in ("learned rays", "differential evolution", "hops", "trend", "CMA-ES's model")
+}
 WITHOUT = f"{harness.DEFAULT} without "
 NAMED = 3  # The most families in a cell.
 FEWEST_PROBLEMS = 5  # With fewer, a family's error is too rough to single it out.

@@ -1,7 +1,7 @@
 """Which constants of the default search matter, and which way: all at once, on the tuning runs.
 
     python examples/benchmarks/screen.py --runs 2
-    python examples/benchmarks/screen.py bbob real --runs 8 --constants CMA_SHARE DE_SIZE=6,24
+    python examples/benchmarks/screen.py bbob real --runs 8 --constants CMA_SHARE RAY_STEPS=4,12
 
 Each constant is set low or high at random in each run, so the time is twice that of
 `scoreboard.py --tuning`, however many there are. A bare name stands for half and twice its value.
@@ -25,7 +25,6 @@ SCHEDULE = [
     "RESTARTS_CLUSTER",
     "LONE_VALLEY_BONUS",
     "CMA_SHARE",
-    "DE_SHARE",
     "GAIN_BONUS",
     "LARGE_GAIN",
     "POPULATION_AGE",

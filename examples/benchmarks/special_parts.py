@@ -12,10 +12,6 @@ FAMILIES = {
     "restarts": ["bbob-5", "g-problems"],
     "discrete search": ["bits"],
     "diagonal rays": ["hardest"],
-    "trend": ["valleys"],
-    "hops": ["real-nine"],
-    "differential evolution": ["real-nine"],
-    "CMA-ES's model": ["bbob-10"],
 }
 
 

@@ -15,7 +15,7 @@ from dfds._refined import constants
 from harness.cli import positive_integer
 from scoring.options import add_options, read_options
 
-SHARES = ["POLISH_SHARE", "RAYS_SHARE", "CMA_SHARE", "DE_SHARE", "RESTART_SHARE", "GAIN_BONUS"]
+SHARES = ["POLISH_SHARE", "RAYS_SHARE", "CMA_SHARE", "RESTART_SHARE", "GAIN_BONUS"]
 # Round values only, from a third to three times the present one.
 FACTORS = np.geomspace(1 / 3, 3, 9)
 

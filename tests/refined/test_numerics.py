@@ -6,10 +6,8 @@ from scipy.optimize import LinearConstraint, minimize
 
 from dfds._refined.descent.quadratic_program import project
 from dfds._refined.descent.quasi_newton.curvature import bfgs_update, conjugate_axes
-from dfds._refined.descent.trend import _bottom
 from dfds._refined.descent.trust_region import quadratic_model
 from dfds._refined.populations.cma_es import _fold, _unfold
-from dfds._refined.populations.ranking_model import RankingModel
 
 
 def positive_matrix(rng, size):
@@ -68,35 +66,3 @@ def test_folding_covers_the_cube_and_never_leaves_it():
     folded = _fold(np.linspace(-7, 7, 1001))
     assert folded.min() >= 0
     assert folded.max() <= 1
-
-
-def test_trend_sees_a_bowl_under_ripples_and_none_in_ripples_alone():
-    points, center = np.random.default_rng(0).random((400, 3)), np.array([0.2, 0.7, 0.4])
-    bowl, ripples = ((points - center) ** 2).sum(axis=1), 0.05 * np.cos(60 * points).sum(axis=1)
-    np.testing.assert_allclose(_bottom(points, bowl + ripples), center, atol=0.03)
-    assert _bottom(points, ripples) is None
-
-
-def test_the_ranking_model_orders_new_points_of_a_turned_bowl():
-    rng = np.random.default_rng(0)
-    hessian, known, new = positive_matrix(rng, 4), rng.normal(size=(45, 4)), rng.normal(size=(8, 4))
-
-    def bowl(points):
-        return 1e6 + (((points - 3) @ hessian) * (points - 3)).sum(axis=1)
-
-    model = RankingModel(np.zeros(4), np.eye(4), known, bowl(known))
-    assert model.is_useful
-    assert model.order(new) == bowl(new).argsort().tolist()
-
-
-@pytest.mark.parametrize("kind", ["noise", "flat", "overflow"])
-def test_the_ranking_model_knows_when_it_explains_nothing(kind):
-    rng = np.random.default_rng(0)
-    values = {
-        "noise": rng.normal(size=200),
-        "flat": np.ones(200),
-        "overflow": rng.choice([-1e308, 1e308], 200),
-    }
-    with np.errstate(all="ignore"):
-        model = RankingModel(np.zeros(4), np.eye(4), rng.normal(size=(200, 4)), values[kind])
-    assert not model.is_useful

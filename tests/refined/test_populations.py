@@ -8,7 +8,6 @@ from driving import run
 import dfds
 from dfds._refined import constants as const
 from dfds._refined.populations.cma_distribution import Distribution, Shape
-from dfds._refined.populations.ranking_model import RankingModel
 from dfds._refined.populations.runs import _chance_of_progress
 
 
@@ -21,31 +20,10 @@ def strategy_of(search):
     return search._engine.variant.strategy
 
 
-@pytest.mark.parametrize("sign", [1, -1])
-def test_the_ranking_model_has_the_bottom_of_a_bowl_and_none_on_a_dome(sign):
-    rng, normal = np.random.default_rng(0), Distribution(np.full(4, 0.5), 0.1, 10)
-    normal.inherit(turned_shape(4))
-    points, bottom = normal.sample(rng, 60), np.array([0.52, 0.48, 0.5, 0.51])
-    values = sign * (((points - bottom) @ normal.whitening) ** 2 @ [1, 1.2, 1.4, 1.6])
-    found = RankingModel(normal.mean, normal.whitening, points, values).bottom()
-    assert found == (pytest.approx(bottom, abs=2e-3) if sign > 0 else None)
-
-
-def test_an_injected_point_is_met_if_near_and_only_approached_if_far():
-    normal = Distribution(np.zeros(4), 0.1, 10)
-    normal.inherit(turned_shape(4))
-    normal.sample(np.random.default_rng(0), 10)
-    near = np.full(4, 0.01)
-    np.testing.assert_allclose(normal.inject(0, near), near)
-    far = normal.inject(1, 1000 * near)
-    np.testing.assert_allclose(far / far[0], 1)
-    assert np.linalg.norm(far @ normal.whitening) == pytest.approx(2 + 8 / 6)
-
-
 def test_an_inherited_shape_is_rounder_and_keeps_its_axes_and_the_radius():
-    shape, normal = turned_shape(3), Distribution(np.zeros(3), 0.1, 10)
+    shape, normal = turned_shape(3), Distribution(np.zeros(3), 0.1, 3000)
     normal.inherit(Shape(shape.axes, 1e-6 * shape.scales))
-    along = normal.sample(np.random.default_rng(0), 3000) @ shape.axes
+    along = normal.sample(np.random.default_rng(0)) @ shape.axes
     np.testing.assert_allclose(
         along.std(axis=0), 0.1 * shape.scales**const.CMA_SHAPE_KEPT, rtol=0.1
     )

@@ -14,7 +14,6 @@ ACCOUNTS = {
     "rays": (6, 30, True),  # An attempt is a few rays.
     "discrete": (2.5, 100, True),  # An attempt is a sweep or two of single moves.
     "cma": (12, 1000, False),  # A run pays only at its end, so it needs much patience.
-    "de": (8, 200, False),  # Likewise, but it shows sooner whether it will.
     "restarts": (8, 100, False),  # An attempt is a descent or two.
 }
 GAIN_BONUS = 5.0  # A part that has just gained is likely to gain again.
@@ -35,12 +34,11 @@ RAYS_SEPARABLE = 10.0  # And so many times more where each variable has had a be
 DISCRETE_SHARE = 1.0  # A single move costs one evaluation.
 RESTART_SHARE = 0.7  # Where descents are easy. It is also the factor on the next three.
 RESTARTS_LEAST = 0.05  # A few even where descents are hard, to notice if that changes.
-RESTARTS_NEEDED = 5.0  # Under constraints, or from the trend's bottom, nothing else does as well.
+RESTARTS_NEEDED = 5.0  # Under constraints nothing else does as well.
 RESTARTS_CLUSTER = 10.0  # Among many smooth valleys in no funnel, as a cluster of atoms has.
 CMA_SHARE = 10.0  # In a long run most of the turns, since nothing else follows a rugged funnel.
 CMA_NO_FUNNEL = 1 / 3  # What is left of that where no funnel shows: it may yet find one.
 CMA_FINISHED = 0.2  # And at the exact bottom of the only valley in sight, where restarts do better.
-DE_SHARE = 30.0  # Where there is no funnel, it needs most of a run's evaluations to win.
 POPULATION_AGE = 1500  # The evaluations over which the shares turn from the polish to the others.
 NOISY_SHARE = 0.1  # What is left of its share, under noise, to a part that does not average it out.
 UNIFORM_RAY_PERIOD = 50  # One proposal in so many is on a uniform ray, so the search converges.
@@ -49,7 +47,7 @@ UNIFORM_RAY_PERIOD = 50  # One proposal in so many is on a uniform ray, so the s
 FAR_VALUES = 15  # The typical value follows so many of the latest points from all over.
 RUGGEDNESS_RATE = 0.15  # Ruggedness follows about the last half dozen rays.
 ONE_VALLEY = 0.1  # Below this ruggedness, hardly a ray has crossed a second valley.
-SOME_VALLEYS = 0.2  # Above this, rays look closer, and a trend is worth fitting.
+SOME_VALLEYS = 0.2  # Above this, rays look closer.
 MANY_VALLEYS = 1 / 3  # From this on, the objective counts as wholly rugged.
 SMOOTHNESS_RATE = 0.5  # Descents are few, so each one counts for much.
 PROVEN_SMOOTHNESS = 0.75  # The least, once a lone valley's exact bottom is reached, however late.
@@ -58,7 +56,6 @@ SETTLED_GAIN = 1e-6  # A descent that gains a smaller share of the depth is at t
 EASY_DESCENT = 2.5  # In trust-region budgets: a descent that takes longer is a hard one.
 FUNNEL_POINTS = 12  # For each of N + 10: about ten generations.
 FUNNEL = 0.85  # The last of those beat the first at least so often where there is a funnel.
-PATTERN = 0.15  # With less than this over a half, values far apart have little in common.
 
 # The start, and what the parts share
 DESIGN_POINTS = 5  # Enough first points to show the values' scale.
@@ -182,26 +179,8 @@ STIFF_VALLEY = 14.0  # From this ratio of top to median curvature, they do bette
 BFGS_SOFTNESS = 1e-4  # BFGS mends too low a curvature in one step, but too high a one slowly.
 FIRST_RADIUS = 0.25  # Wide, so that the first quadratic sees the trend and not the ripples.
 LATER_RADIUS = 0.02  # Narrow, since a later iterate already lies in its valley.
-HOP_SHARE = 0.7  # Of restarts: good minima lie near each other, but not all of them.
-HOP_LONE = 0.3  # What is left of that where no ray has crossed a second valley to hop to.
-HOP_LENGTH = 0.08  # Of the first hop, times √N. Later ones adapt.
-HOP_RADIUS = 0.2  # Of a hop's length: its descent must not step back over the ridge.
-HOP_GREED = 10  # A hop's origin is placed among the minima by a uniform draw to this power.
-HOP_SPARSE = 0.3  # The share of hops that move just a few variables, such as one atom's.
-HOP_GROWTH = 1.3  # The factor on the length after a hop that fell back.
-HOP_RETURNS = 0.3  # The power of it after one that did not: about a quarter should fall back.
-HOP_BACK = 0.3  # A descent within this share of the hop from its origin has fallen back.
 RESTART_RADIUS = 0.15  # Narrow enough to stay in the valley where the restart began.
-TREND_RADIUS = 0.03  # The trend's bottom is a ripple or two from the lowest.
 SAME_VALLEY = 0.02  # A restart this near a better minimum would only find it again.
-TREND_MOST_MIXED = 12  # Above so many variables, a least-squares quadratic has no mixed terms.
-TREND_MOST_VARIABLES = 100  # Above this, a fit costs too much time.
-TREND_GROWTH = 1.3  # A refit pays once the points have grown by this factor.
-TREND_UNEXPLAINED = 0.6  # Values with more of their variance left over form no bowl.
-TREND_FIRST_POINTS = 14  # For each variable: with fewer, ripples do not average out.
-TREND_RIDGE = 0.3  # Axis rays say nothing about mixed terms, which so lean to zero.
-TREND_WIDE_RADIUS = 0.04  # A narrower run's samples would pull the trend to their own valley.
-TREND_MOVED = 0.005  # A bottom nearer than this to the last one is not tried again.
 
 # The trust region
 SURE_PRECISION = 3.0  # With a gradient this sure, a failed step is the radius's fault.
@@ -252,20 +231,3 @@ CMA_SETTLED = 0.03  # A run this narrow has chosen its valley.
 CMA_AT_BOTTOM = 2e-3  # A run this narrow around a finished minimum has nothing to add.
 CMA_ODDS_RATE = 0.2  # A category's odds follow the parents over a few generations.
 CMA_SHAKE = 0.1  # The chance that a sample tries another option or integer, whatever was learned.
-RANKING_CANDIDATES = 2  # For each point paid for. With more, a run closes in on the wrong valley.
-RANKING_WEIGHT = 0.5  # Of the model's rank against the value's, which ripples and noise disturb.
-RANKING_POINTS = (1.3, 3)  # For each term of the model: the fewest to fit to, and the most.
-RANKING_UNEXPLAINED = 0.7  # A model that leaves more of the variance over is not asked.
-RANKING_CAP = 4.0  # In median rises: a wall must not bend the fit.
-RANKING_RIDGE = 1e-3  # Keeps the fit solvable where the points do not span the space.
-
-# Differential evolution
-DE_STRIDE = 0.7  # The mean multiple of a difference; smaller ones close in too early.
-DE_SIZE = 12  # Plus N: small, so that a run ends within a few thousand evaluations.
-DE_MOST_SIZE = 60  # Likewise.
-DE_GROWTH = 1.5  # Of each run's size over the last one's, to look more widely.
-DE_STALL = 20  # Generations without a new best member that end a run.
-DE_NARROW = 0.05  # A run this narrow has chosen its region.
-DE_MIXING = 0.3  # The share of variables that change in half of the children, for loose coupling.
-DE_GREED = 3  # A base's place in the ranking is a uniform draw to this power.
-DE_SETTLED = 0.01  # From this radius, a descent does the rest more cheaply.

@@ -10,7 +10,7 @@ from dfds._refined.descent.restarts import Restarts
 from dfds._refined.discrete import DiscreteSearch
 from dfds._refined.model.rays import ModelRays
 from dfds._refined.noise.probe import NoiseProbe
-from dfds._refined.populations.runs import CMARuns, DERuns
+from dfds._refined.populations.runs import CMARuns
 from dfds._refined.rays.casting import DirectionCounter, GuidedRays
 from dfds._refined.state import SearchState
 from dfds._strategy import Candidate, Sample
@@ -33,17 +33,12 @@ class Parts:
         self.polish = Polish(state)
         self.rays = GuidedRays(state, counter)
         self.cma = CMARuns(state)
-        self.de = DERuns(state)
         self.restarts = Restarts(state)
         self.finder: Part | None = None  # Of the iterate.
         self.found_in_sweep = 0
 
     def share(self, sample: Sample, source: Part | None, moved: bool) -> None:
         """Let the polish use a result of another part, and follow the iterate if it has moved."""
-        run = self.cma.run
-        narrow = source is self.cma and run is not None and run.radius < const.TREND_WIDE_RADIUS
-        if not (narrow or source is self.polish or source is self.restarts):
-            self.restarts.note_wide(sample)
         descent = self.polish.descent
         if descent is not None and source is not self.polish:
             near = descent.observe(sample)
@@ -72,9 +67,6 @@ class Parts:
             if run.done or (smooth and run.radius < const.POLISH_MILESTONE * run.polished_at):
                 run.polished_at = run.radius
                 self.polish.start(max(run.radius, 1e-9))
-        elif self.de.run and self.de.leading:
-            if self.de.run.done or self.de.run.radius > 2 * const.CLOSING_RADIUS:
-                self.polish.start()
         elif self.finder is self.rays and self.polish.runs:
             if self.rays.sweeps > self.found_in_sweep or not sweeping:
                 self.polish.start()

@@ -77,7 +77,6 @@ class Schedule:
         if state.is_noisy:  # CMA-ES takes over when the model has had its turns.
             grown = trust if parts.model.may_lead else 1.0
         shares[parts.cma] = self._cma(rugged) * grown
-        shares[parts.de] = self._differential_evolution() * grown
         return shares
 
     def _polish(self, rugged: float) -> float:
@@ -92,7 +91,7 @@ class Schedule:
         # They pay where descents are easy, the more so the fewer valleys there are.
         need = state.smoothness**2 * (1 + const.LONE_VALLEY_BONUS * (1 - rugged))
         # They alone model constraints, and tune the other variables to another option or integer.
-        need += const.RESTARTS_NEEDED * (state.constrained or self.parts.restarts.on_lead)
+        need += const.RESTARTS_NEEDED * state.constrained
         need += bool(state.alternatives)
         if state.bottom is not None and not state.has_funnel:
             need += const.RESTARTS_CLUSTER * rugged**2
@@ -103,11 +102,3 @@ class Schedule:
         if state.bottom is state.iterate:
             share *= const.CMA_FINISHED + (1 - const.CMA_FINISHED) * rugged
         return share if state.has_funnel else share * const.CMA_NO_FUNNEL
-
-    def _differential_evolution(self) -> float:
-        state = self.state
-        if state.funnel is None or state.has_funnel:
-            return 0.0
-        # It needs no funnel, but some pattern far and wide. With none, the measure is a half.
-        pattern = min(max((state.funnel - 0.5) / const.PATTERN, const.PATTERN), 1.0)
-        return const.DE_SHARE * pattern * (1 - state.smoothness**2)

@@ -174,7 +174,7 @@ def test_the_brief_ablation_and_the_special_parts(tmp_path, capsys):
     ablation.main(["--brief", "--solvers", "DFDS without scouts", *common])
     assert "| restarts | BBOB 5-D" in capsys.readouterr().out
     special_parts.main(common)
-    assert "| differential evolution | Real problems |" in capsys.readouterr().out
+    assert "| discrete search | Bits |" in capsys.readouterr().out
 
 
 def test_the_tuner_tries_round_values_and_names_the_best(tmp_path, capsys):

@@ -1,1 +1,1 @@
-"""CMA-ES and differential evolution."""
+"""CMA-ES."""

@@ -65,31 +65,13 @@ class Distribution:
         self.axes, self.scales = shape.axes, scales
         self.covariance = scales**2 if self.diagonal else (self.axes * scales**2) @ self.axes.T
 
-    @property
-    def whitening(self) -> Array:
-        """Turns offsets from the mean, as rows, into standard normals. It needs the full matrix."""
-        return self.axes / (self.sigma * self.scales)
-
-    def sample(self, rng: np.random.Generator, count: int) -> Array:
-        """Candidates for a generation, one per row."""
-        self.normals = _orthogonal_normals(rng, count, len(self.mean))
+    def sample(self, rng: np.random.Generator) -> Array:
+        """A generation, a point in each row."""
+        self.normals = _orthogonal_normals(rng, self.size, len(self.mean))
         self.steps = self.normals * self.scales
         if not self.diagonal:
             self.steps = self.steps @ self.axes.T
         return self.mean + self.sigma * self.steps
-
-    def inject(self, row: int, point: Array) -> Array:
-        """Put a step towards the point in a candidate's place (Hansen 2011, arXiv:1110.4181)."""
-        normal, n = (point - self.mean) @ self.whitening, len(point)
-        length = math.sqrt(normal @ normal)
-        if 0 < length < math.inf:
-            self.normals[row] = normal * min(1.0, (math.sqrt(n) + 2 * n / (n + 2)) / length)
-            self.steps[row] = (self.normals[row] * self.scales) @ self.axes.T
-        return self.mean + self.sigma * self.steps[row]
-
-    def keep(self, rows: list[int]) -> None:
-        """These of the candidates are the generation."""
-        self.normals, self.steps = self.normals[rows], self.steps[rows]
 
     def adapt(self, order: list[int]) -> None:
         """Learn from the last generation, given its rows from best to worst."""

@@ -11,7 +11,6 @@ import numpy as np
 from dfds._refined import constants as const
 from dfds._refined.descent.limits import place
 from dfds._refined.populations.cma_distribution import Distribution, Shape
-from dfds._refined.populations.ranking_model import RankingModel, term_count
 from dfds._refined.state import SearchState, gap, height
 from dfds._strategy import Array, Sample
 
@@ -35,10 +34,7 @@ class CMAES:
         self.done = False
         self.polished_at = 1.0  # The radius when its best point last went to a descent.
         self.followed = False
-        most = int(const.RANKING_POINTS[1] * term_count(len(state.ordered)))
-        modelled = not (self.normal.diagonal or len(state.categorical))
-        self.latest: deque[Sample] = deque(maxlen=modelled * max(most, 2 * size))
-        self._start_generation(None)
+        self._start_generation()
 
     @property
     def radius(self) -> float:
@@ -81,43 +77,20 @@ class CMAES:
         if self.best is None or sample.rank < self.best.rank:
             self.best = sample
         if len(self.results) == self.size:
-            model = self._fit_model()
             order = self._order()
-            self.normal.adapt(order if model is None else _blend(order, model.order(self.points)))
+            self.normal.adapt(order)
             self._adapt_odds(order[: self.normal.parents])
             if self.radius > const.CMA_AT_BOTTOM:
                 self.shape = self.normal.shape
             self.leaders.append(self.results[order[0]])
             self.done = self._is_spent(median=self.results[order[self.size // 2]])
             if not self.done:
-                self._start_generation(model)
+                self._start_generation()
 
-    def _fit_model(self) -> RankingModel | None:
-        """None near a failure, a constraint or a region's edge, of which it would know nothing."""
-        self.latest.extend(self.results.values())
-        fewest = const.RANKING_POINTS[0] * term_count(len(self.normal.mean))
-        if len(self.latest) < fewest or self.strays.any() or any(s.violation for s in self.latest):
-            return None
-        points, values = [s.u for s in self.latest], [s.value for s in self.latest]
-        model = RankingModel(_fold(self.normal.mean), self.normal.whitening, points, values)
-        return model if model.is_useful else None
-
-    def _draw(self, model: RankingModel | None) -> Array:
-        """The ordered variables of a generation. Those that the model likes best go out first."""
-        if model is None:
-            return _fold(self.normal.sample(self.state.rng, self.size))
-        points = _fold(self.normal.sample(self.state.rng, const.RANKING_CANDIDATES * self.size))
-        # Noise moves the model's bottom more than it does the mean of a generation.
-        if not self.state.noise.random and (bottom := model.bottom()) is not None:
-            points[0] = _fold(self.normal.inject(0, _unfold(bottom)))
-        rows = model.order(points)[: self.size][::-1]
-        self.normal.keep(rows)
-        return points[rows]
-
-    def _start_generation(self, model: RankingModel | None) -> None:
+    def _start_generation(self) -> None:
         state, rng = self.state, self.state.rng
         self.points = np.zeros((self.size, state.cube.dimension))
-        self.points[:, state.ordered] = self._draw(model)
+        self.points[:, state.ordered] = _fold(self.normal.sample(rng))
         if len(state.continuous) < len(state.ordered):
             self._shake_integers()
         for axis, odds in zip(state.categorical, self.odds, strict=True):
@@ -182,12 +155,6 @@ class CMAES:
             self.leaders.clear()
             return False
         return flat or outdone
-
-
-def _blend(by_value: list[int], by_model: list[int]) -> list[int]:
-    weight = const.RANKING_WEIGHT
-    places = (1 - weight) * np.argsort(by_value) + weight * np.argsort(by_model)
-    return places.argsort(kind="stable").tolist()
 
 
 def _fold(x: Array) -> Array:

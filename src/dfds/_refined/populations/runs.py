@@ -1,4 +1,4 @@
-"""One run after another of CMA-ES and of differential evolution."""
+"""One run after another of CMA-ES."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import math
 
 from dfds._refined import constants as const
 from dfds._refined.populations.cma_es import CMAES
-from dfds._refined.populations.differential_evolution import DifferentialEvolution
 from dfds._refined.state import SearchState
 from dfds._strategy import Candidate, Phase, Sample
 
@@ -66,33 +65,6 @@ class CMARuns:
         start = state.random_point() if self.runs % 2 and not self.led else state.favorite.u
         self.runs += 1
         return CMAES(state, start, const.CMA_SIGMA, size, shape)
-
-
-class DERuns:
-    """Differential evolution, to find regions that the iterate does not lead to."""
-
-    def __init__(self, state: SearchState) -> None:
-        self.state = state
-        self.run: DifferentialEvolution | None = None
-        self.runs = 0
-
-    @property
-    def leading(self) -> bool:
-        return self.run is not None and self.run.best is self.state.iterate
-
-    def propose(self) -> Candidate:
-        if self.run is None or self.run.done:
-            usual = min(const.DE_SIZE + self.state.cube.dimension, const.DE_MOST_SIZE)
-            self.run = DifferentialEvolution(
-                self.state, int(usual * const.DE_GROWTH ** (self.runs % 4))
-            )
-            self.runs += 1
-        phase = Phase.START if self.run.is_founding else Phase.REFINEMENT
-        return Candidate(self.run.propose(), phase, self.run)
-
-    def update(self, candidate: Candidate, sample: Sample | None) -> None:
-        if sample is not None:
-            candidate.ticket.update(sample)
 
 
 def _chance_of_progress(ranks: list[tuple[float, float]]) -> float:
