@@ -50,8 +50,6 @@ class Parts:
             self.finder, self.found_in_sweep = source, self.rays.sweeps
         if source is self.cma:
             self.cma.led = True
-        elif self.restarts.descent is not None and self.restarts.descent.best is sample:
-            self.polish.descent, self.restarts.descent = self.restarts.descent, None
 
     def start_polish_if_due(self, sweeping: bool) -> bool:
         """A new iterate is polished, unless its finder is about to improve on it anyway."""
@@ -60,14 +58,19 @@ class Parts:
         # Quasi-Newton steps have too much learned to give up for a small gain elsewhere.
         if descent is not None and descent.best is not iterate and descent.is_hopeless():
             self.polish.descent = None
+        ahead = self.restarts.descent
+        if self.finder is self.restarts and ahead is not None and ahead.best is iterate:
+            self.polish.descent, self.restarts.descent = ahead, None
+            return True
         if iterate is None or not self.polish.due:
             return False
-        if run and self.cma.led and run.radius < const.CLOSING_RADIUS and run.surrounds(iterate):
+        closing = run and self.cma.led and run.radius < const.CLOSING_RADIUS
+        if self.finder is self.cma and run and closing and run.surrounds(iterate):
             smooth = self.state.smoothness > const.SMOOTH_ENOUGH
             if run.done or (smooth and run.radius < const.POLISH_MILESTONE * run.polished_at):
                 run.polished_at = run.radius
                 self.polish.start(max(run.radius, 1e-9))
-        elif self.finder is self.rays and self.polish.runs:
+        elif self.finder is self.rays:
             if self.rays.sweeps > self.found_in_sweep or not sweeping:
                 self.polish.start()
         else:

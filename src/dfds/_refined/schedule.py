@@ -20,11 +20,11 @@ class Schedule:
         self.parts, self.state = parts, parts.state
         self.accounts = Accounts(parts)
 
-    def next_turn(self) -> tuple[Part, Candidate] | None:
+    def next_turn(self, first: Part | None) -> tuple[Part, Candidate] | None:
         parts, accounts = self.parts, self.accounts
         if parts.start_polish_if_due(sweeping=accounts[parts.rays].pays):
             accounts[parts.polish].spent = 0
-        for part in self._leaders():
+        for part in [first] if first else self._leaders():
             if (candidate := part.propose()) is not None:
                 return part, candidate
 
@@ -63,7 +63,7 @@ class Schedule:
         trust = const.NOISY_SHARE if state.is_noisy else 1.0
         shares: dict[Part, float] = {
             parts.model: model * parts.model.affordable,
-            parts.discrete: const.DISCRETE_SHARE * trust,
+            parts.discrete: const.DISCRETE_SHARE * trust * bool(len(parts.discrete.variables)),
         }
         if not len(state.ordered):  # There is no direction for the other parts to follow.
             return shares

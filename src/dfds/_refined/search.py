@@ -127,9 +127,11 @@ class RefinedSearch:
 
     def _choose(self) -> tuple[Part, Candidate]:
         if self.design.finished:
-            if self.asked % const.UNIFORM_RAY_PERIOD == 0:
-                return self.uniform, self.uniform.propose()
-            if (turn := self.schedule.next_turn()) is not None:
+            if (
+                turn := self.schedule.next_turn(
+                    self.uniform if self.asked % const.UNIFORM_RAY_PERIOD == 0 else None
+                )
+            ) is not None:
                 return turn
         return self.design, self.design.propose()
 

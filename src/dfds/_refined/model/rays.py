@@ -43,13 +43,12 @@ class ModelRays:
         state, surrogate = self.state, self.surrogate()
         if self.needs_fit:
             self.parameters, self.fitted_at = surrogate.process.parameters, state.history.count
-        state.believed = surrogate.best
         self.proposals += 1
         *_, (_, u) = self.walk(surrogate, state.rng)
-        return None if u is None else Candidate(u, Phase.RAY)
+        return None if u is None else Candidate(u, Phase.RAY, surrogate.best)
 
     def update(self, candidate: Candidate, sample: Sample | None) -> None:
-        """The history keeps all that these points have to tell."""
+        self.state.believed = candidate.ticket
 
     @property
     def needs_fit(self) -> bool:
