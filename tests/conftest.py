@@ -18,7 +18,7 @@ def pytest_configure(config):
 @pytest.fixture
 def short_phases(monkeypatch):
     """The model yields and the populations start sooner, so that a short run meets every part."""
-    monkeypatch.setattr("dfds._refined.constants.MODEL_ALLOWANCE", 25)
-    monkeypatch.setattr("dfds._refined.constants.POPULATION_AGE", 50)
-    monkeypatch.setattr("dfds._refined.constants.FUNNEL_POINTS", 2)
-    monkeypatch.setattr("dfds._refined.constants.POLISH_SHARE", 0.2)
+    monkeypatch.setattr("dfds._constants.MODEL_ALLOWANCE", 25)
+    monkeypatch.setattr("dfds._constants.MATURE_RUN", 50)
+    monkeypatch.setattr("dfds._constants.FUNNEL_POINTS", 2)
+    monkeypatch.setattr("dfds._constants.POLISH_SHARE", 0.2)

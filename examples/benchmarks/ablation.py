@@ -15,7 +15,7 @@ from scoring.options import add_options, read_options
 from scoring.standings import CLEAR
 from suites import bbob
 
-# For each part, the values of dfds._refined.constants that take it out.
+# For each part, the values of dfds._constants that take it out.
 ABLATIONS: dict[str, dict[str, object]] = {
     "rays": {"RAYS_SHARE": 0.0, "UNIFORM_RAY_PERIOD": 10**9},
     "the model": {"MODEL_MOST_VARIABLES": 0},

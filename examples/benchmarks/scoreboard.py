@@ -39,7 +39,7 @@ def make_parser() -> ArgumentParser:
         type=assignment,
         default=[],
         metavar="NAME=VALUE",
-        help="other values for constants of dfds._refined.constants",
+        help="other values for constants of dfds._constants",
     )
     parser.add_argument("--save", type=label, metavar="LABEL", help="keep each run's score")
     parser.add_argument(

@@ -27,7 +27,7 @@ SCHEDULE = [
     "CMA_SHARE",
     "GAIN_BONUS",
     "LARGE_GAIN",
-    "POPULATION_AGE",
+    "MATURE_RUN",
     "HOPE",
 ]
 LEGEND = (

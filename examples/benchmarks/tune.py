@@ -11,7 +11,7 @@ import dfds
 import families
 import harness
 import scoring
-from dfds._refined import constants
+from dfds import _constants as constants
 from harness.cli import positive_integer
 from scoring.options import add_options, read_options
 
@@ -43,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     options = harness.parse(parser, argv)
     for name in options.constants:
         if not isinstance(getattr(constants, name, None), int | float):
-            parser.error(f"{name} is not a number in dfds/_refined/constants.py")
+            parser.error(f"{name} is not a number in dfds/_constants.py")
     chosen, selection = read_options(parser, options)
     grids = {name: candidates(name) for name in options.constants}
 

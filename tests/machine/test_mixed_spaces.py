@@ -108,4 +108,4 @@ def test_such_a_run_is_long_enough_for_every_part(seed):
         turns.update(assignment.part for assignment in strategy.out.values())
         search.tell(proposal, np.sum(np.cos(50 * proposal.x)))  # No funnel.
     with usually():
-        assert turns >= {*strategy.schedule.accounts.by_part, strategy.parts.noise_probe}
+        assert turns >= set(strategy.schedule.parts)

@@ -7,9 +7,9 @@ from scipy.spatial.distance import pdist
 from seeds import on_most_seeds, usually
 
 import dfds
-from dfds._refined import constants
-from dfds._refined.model.branches import Branches
-from dfds._refined.model.gaussian_process import GaussianProcess, prior_parameters
+from dfds import _constants as constants
+from dfds._numerics.branches import Branches
+from dfds._numerics.gaussian_process import GaussianProcess, prior_parameters
 from dfds._space.domain import Domain
 
 SPACE = [dfds.Real(1e-6, 1, log=True), dfds.Integer(1, 20), dfds.Categorical(4), (0, 1), (0, 1)]
@@ -62,7 +62,7 @@ def test_branches_are_learned_from_categories_thresholds_and_nesting():
     bounds = [dfds.Categorical(3), dfds.Categorical(2), (0, 1), dfds.Integer(1, 5), (0, 1)]
     cube, rng = Domain.parse(bounds, None, None, None), np.random.default_rng(0)
     seen, unseen = cube.snap(rng.random((2, 40, 5)))
-    branches = Branches(cube, seen, unused_at(seen))
+    branches = Branches(cube.unordered, seen, unused_at(seen))
     np.testing.assert_array_equal(branches.unused_at(unseen), unused_at(unseen))
 
 
@@ -117,9 +117,9 @@ def test_its_memory_and_its_turns_are_bounded():
     search = dfds.DFDS(SPACE, seed=0)
     tune(search, 1500, rng=np.random.default_rng(0))
     strategy = search._engine.variant.strategy
-    assert len(strategy.state.history.samples) <= constants.HISTORY_NUMBERS // 10
-    assert len(strategy.parts.model.surrogate().process.points) <= constants.NOISY_MODEL_POINTS
-    assert strategy.parts.model.proposals < constants.MODEL_ALLOWANCE + 50
+    assert len(strategy.known.history.samples) <= constants.HISTORY_NUMBERS // 10
+    assert len(strategy.model.surrogate().process.points) <= constants.NOISY_MODEL_POINTS
+    assert strategy.model.proposals < constants.MODEL_ALLOWANCE + 50
 
 
 def test_a_bad_mask_is_refused_and_the_proposal_stays_open():

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from driving import run
+from refined_support import known_to, strategy_of
 from scipy.spatial.distance import pdist
 
 import dfds
-from dfds._refined.constants import UNIFORM_RAY_PERIOD
+from dfds._constants import UNIFORM_RAY_PERIOD
 from dfds._refined.descent.descent import Descent
 from dfds._refined.rays.casting import UniformRays
 from harness.problems import shifted
@@ -44,7 +45,7 @@ def test_uniform_rays_keep_their_share_after_convergence(monkeypatch):
 
 def test_results_told_in_reverse_order_all_reach_their_part():
     search = dfds.DFDS(LEVY.bounds, seed=0)
-    strategy = search._engine.variant.strategy
+    strategy = strategy_of(search)
     for _ in range(5):
         for told, proposal in enumerate(reversed([search.ask() for _ in range(60)])):
             assert len(strategy.out) == 60 - told
@@ -58,7 +59,7 @@ def test_it_converges_though_a_third_of_the_results_never_come():
         if rng.random() > 1 / 3:
             search.tell(proposal, LEVY.function(proposal.x))
     assert search.best.value < 1e-6
-    assert len(search._engine.variant.strategy.out) < 50
+    assert len(strategy_of(search).out) < 50
 
 
 def test_a_tiny_step_does_not_make_an_endless_ray():
@@ -81,11 +82,11 @@ def test_gains_below_epsilon_leave_the_failed_directions_standing():
 def test_a_slow_restart_is_granted_the_polishs_cost_unless_valleys_are_many(ruggedness, dropped):
     search = dfds.DFDS([(0, 1)] * 2, seed=0)
     search.observe([0.5, 0.5], 0.0)
-    state = search._engine.variant.strategy.state
-    state.ruggedness = ruggedness
-    state.record_bottom(state.iterate, cost=500)
-    start = replace(state.iterate, u=np.array([0.1, 0.1]), value=11.0)
-    descent = Descent(state, start, radius=0.1)
+    known = known_to(search)
+    known.landscape.report_ray(rugged=bool(ruggedness))
+    known.landscape.report_bottom(known.iterate, cost=500)
+    start = replace(known.iterate, u=np.array([0.1, 0.1]), value=11.0)
+    descent = Descent(known, start, radius=0.1)
     # At this pace it draws level in ten windows, of ten evaluations each.
     descent.trail.extend([start] * descent.window + [replace(start, value=10.0)])
     assert descent.is_hopeless() == dropped

@@ -29,9 +29,9 @@ def run(search: dfds.DFDS, objective: CountedObjective) -> None:
 
 def current_constants(names: Mapping[str, Any]) -> dict[str, Any]:
     """The values that these tuning constants of the default search have now."""
-    table = vars(import_module("dfds._refined.constants")) if names else {}
+    table = vars(import_module("dfds._constants")) if names else {}
     if unknown := [name for name in names if name not in table or not name.isupper()]:
-        raise ValueError(f"dfds._refined.constants has no {', '.join(unknown)}")
+        raise ValueError(f"dfds._constants has no {', '.join(unknown)}")
     return {name: table[name] for name in names}
 
 
@@ -39,7 +39,7 @@ def current_constants(names: Mapping[str, Any]) -> dict[str, Any]:
 def constants_set_to(values: Mapping[str, Any]) -> Iterator[None]:
     """For every search in this process. The table is private: no user should need to tune it."""
     before = current_constants(values)
-    table = vars(import_module("dfds._refined.constants")) if values else {}
+    table = vars(import_module("dfds._constants")) if values else {}
     table.update(values)
     try:
         yield

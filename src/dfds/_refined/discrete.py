@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dfds._refined import constants as const
-from dfds._refined.state import SearchState, gap
+from dfds import _constants as const
+from dfds._refined.knowledge import Knowledge
+from dfds._refined.part import Part
+from dfds._refined.ranking import gap
 from dfds._strategy import Array, Candidate, Phase, Sample
 
 
@@ -18,16 +20,16 @@ class Move(NamedTuple):
     kick: bool = False
 
 
-class DiscreteSearch:
+class DiscreteSearch(Part):
     """Iterated local search. It accepts ties, and so crosses plateaus, and small losses too.
 
     Among continuous variables it stays at the iterate, and leaves each neighbour that loses to the
     restarts, which tune the continuous variables to it.
     """
 
-    def __init__(self, state: SearchState) -> None:
-        self.state = state
-        self.variables = np.flatnonzero(state.cube.levels)
+    def __init__(self, known: Knowledge) -> None:
+        super().__init__(known, const.DISCRETE_ACCOUNT)
+        self.variables = np.flatnonzero(self.space.cube.levels)
         self.current: Sample | None = None
         self.followed: Sample | None = None  # The iterate that it last went to.
         self.sweep: list[tuple[int, float]] = []  # Single moves: a variable, and an option or step.
@@ -35,19 +37,20 @@ class DiscreteSearch:
         self.failures = 0  # Since the current point last improved.
         self.carried: list[tuple[Array, Array]] = []  # Gains from an earlier point, to try again.
 
+    def suitability(self) -> float:
+        return const.DISCRETE_SHARE * self.known.reliability * bool(len(self.variables))
+
     def propose(self) -> Candidate | None:
-        state, region = self.state, self.state.cube.region
-        if not len(self.variables):
-            return None
-        if self.followed is not state.iterate:
+        known, region = self.known, self.space.cube.region
+        if self.followed is not known.iterate:
             self._follow_iterate()
         assert self.current is not None
         patience = const.DISCRETE_PATIENCE * self.sweep_size
         for _ in range(const.DISCRETE_TRIES):
             kick = self.failures > patience > 0
-            if kick and len(state.continuous):
+            if kick and len(self.space.continuous):
                 return None
-            u = state.cube.snap(self._kick() if kick else self._neighbor(self.current.u))
+            u = self.space.cube.snap(self._kick() if kick else self._neighbor(self.current.u))
             self.failures = 0 if kick else self.failures + 1
             if region is None or region.contains(u):
                 return Candidate(u, Phase.REFINEMENT, Move(self.current, kick))
@@ -59,23 +62,23 @@ class DiscreteSearch:
             return
         if move.kick or sample.rank < current.rank:
             self.current, self.failures = sample, 0
-            if sample is self.state.iterate:
+            if sample is self.known.iterate:
                 self.followed = sample
         elif sample.rank < move.origin.rank and move.origin is not current:
             self.carried.append((move.origin.u, sample.u))
-        elif len(self.state.continuous):
-            self.state.add_alternative(sample)
+        elif len(self.space.continuous):
+            self.landscape.report_alternative(sample)
         elif sample.rank == current.rank or self._tolerates(gap(sample, current)):
             self.current = sample
 
     def _tolerates(self, loss: float) -> bool:
         """Metropolis's rule, from a point that no single move improves."""
-        state = self.state
+        known = self.known
         stuck = self.failures > self.sweep_size
-        return stuck and loss < const.TEMPERATURE * state.depth * state.rng.exponential()
+        return stuck and loss < const.TEMPERATURE * known.depth * self.space.rng.exponential()
 
     def _follow_iterate(self) -> None:
-        iterate, current = self.state.iterate, self.current
+        iterate, current = self.known.iterate, self.current
         assert iterate is not None
         if current is None or (iterate.u != current.u)[self.variables].any():
             self.failures = 0
@@ -91,7 +94,7 @@ class DiscreteSearch:
 
     def _single_move(self, here: Array) -> Array:
         """Each variable in turn, to each other option or one step either way."""
-        cube, rng = self.state.cube, self.state.rng
+        cube, rng = self.space.cube, self.space.rng
         if not self.sweep_size:
             for variable in rng.permutation(self.variables).tolist():
                 count = int(cube.levels[variable])
@@ -112,7 +115,7 @@ class DiscreteSearch:
 
     def _compound_move(self, here: Array, count: int = 0) -> Array:
         """A few variables, and now and then many (Doerr et al. 2017, arXiv:1703.03334)."""
-        cube, rng, variables = self.state.cube, self.state.rng, self.variables
+        cube, rng, variables = self.space.cube, self.space.rng, self.variables
         count = min(count or int(rng.random() ** -const.MOVE_TAIL), len(variables))
         if rng.random() < const.MOVE_ADJACENT:  # Users list related variables side by side.
             chosen = variables[rng.integers(len(variables) - count + 1) :][:count]
@@ -128,5 +131,5 @@ class DiscreteSearch:
 
     def _kick(self) -> Array:
         """Far enough from the iterate that single moves need not lead back."""
-        share = self.state.rng.uniform(*const.KICK_SHARES)
-        return self._compound_move(self.state.favorite.u, max(int(share * len(self.variables)), 2))
+        share = self.space.rng.uniform(*const.KICK_SHARES)
+        return self._compound_move(self.known.incumbent.u, max(int(share * len(self.variables)), 2))

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from dfds._refined import constants as const
-from dfds._strategy import Array, Cube, Mask, Sample
+from dfds import _constants as const
+from dfds._numerics.branches import canonical
+from dfds._strategy import Array, Cube, Sample
 
 
 class History:
@@ -22,7 +23,11 @@ class History:
 
     def add(self, sample: Sample, replicate: bool = False) -> None:
         """A replicate stands beside the samples at its place, since it shows their noise."""
-        u = sample.u if sample.unused is None else canonical(self.cube, sample.u, sample.unused)
+        u = (
+            sample.u
+            if sample.unused is None
+            else canonical(self.cube.unordered, sample.u, sample.unused)
+        )
         key = self.count if replicate else cell(u)
         if (known := self.samples.get(key)) is not None:
             if sample.rank < known.rank:
@@ -43,11 +48,6 @@ def nearest_first(cube: Cube, samples: list[Sample], centers: list[Sample]) -> l
     offsets[..., cube.unordered] = offsets[..., cube.unordered] != 0
     order = (offsets * offsets).sum(axis=2).min(axis=0).argsort(kind="stable")
     return [samples[index] for index in order.tolist()]
-
-
-def canonical(cube: Cube, u: Array, unused: Mask) -> Array:
-    """With each unused variable in the middle of its range, or at an option of its own."""
-    return np.where(unused, np.where(cube.unordered, -1.0, 0.5), u)
 
 
 def cell(u: Array) -> bytes:

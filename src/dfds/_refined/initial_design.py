@@ -6,25 +6,26 @@ import math
 
 import numpy as np
 
-from dfds._refined import constants as const
-from dfds._refined.state import SearchState
-from dfds._strategy import Array, Candidate, Phase, Sample
+from dfds import _constants as const
+from dfds._refined.knowledge import Knowledge
+from dfds._refined.part import Part
+from dfds._strategy import Array, Candidate, Phase
 
 
-class InitialDesign:
+class InitialDesign(Part):
     """The start, if given, then a Latin hypercube; uniform points while nothing has succeeded."""
 
-    def __init__(self, state: SearchState, start: Array | None) -> None:
-        self.state = state
-        cube, rng = state.cube, state.rng
-        options = cube.levels[state.categorical].max(initial=0)
+    def __init__(self, known: Knowledge, start: Array | None) -> None:
+        super().__init__(known)
+        cube, rng = self.space.cube, self.space.rng
+        options = cube.levels[self.space.categorical].max(initial=0)
         self.size = int(min(max(const.DESIGN_POINTS, options), const.DESIGN_MOST_POINTS))
         strata = rng.permuted(np.tile(np.arange(self.size), (cube.dimension, 1)), axis=1).T
         # With more variables, a few points do best the further they keep from the faces, wherever
         # the optimum is (Meunier et al. 2020, arXiv:2004.11687).
         width = np.clip(math.sqrt(math.log(self.size) / cube.dimension), *const.DESIGN_WIDTHS)
         design = 0.5 + width * ((strata + rng.random(strata.shape)) / self.size - 0.5)
-        for axis in state.categorical:
+        for axis in self.space.categorical:
             count = cube.levels[axis]
             design[:, axis] = (rng.permutation(count)[strata[:, axis] % count] + 0.5) / count
         self.queue = [u for u in design if cube.region is None or cube.region.contains(u)]
@@ -35,8 +36,8 @@ class InitialDesign:
     @property
     def finished(self) -> bool:
         """Outside points count too, so a search that takes over from another opens at once."""
-        enough = len(self.state.recent) >= self.size or self.state.radii is not None
-        return self.start is None and self.state.iterate is not None and enough
+        enough = len(self.known.recent) >= self.size or self.space.radii is not None
+        return self.start is None and self.known.iterate is not None and enough
 
     def propose(self) -> Candidate:
         if self.start is not None:
@@ -44,13 +45,13 @@ class InitialDesign:
         elif (near := self._near_failed_guess()) is not None:
             u = near
         else:
-            u = self.queue.pop() if self.queue else self.state.random_point()
+            u = self.queue.pop() if self.queue else self.space.random_point()
         return Candidate(u, Phase.START)
 
     def _near_failed_guess(self) -> Array | None:
         """A guess that fails is often just outside what is allowed, as 0 is for "positive"."""
-        state, rng = self.state, self.state.rng
-        if self.guess is None or state.iterate is not None or not state.recent:
+        known, rng = self.known, self.space.rng
+        if self.guess is None or known.iterate is not None or not known.recent:
             return None
         self.tries += 1
         if self.tries % 3 == 0:
@@ -61,6 +62,3 @@ class InitialDesign:
         else:
             move = const.NEAR_GUESS ** (2 * rng.random()) * (2 * sizes - 1)
         return (self.guess + move).clip(0.0, 1.0)
-
-    def update(self, candidate: Candidate, sample: Sample | None) -> None:
-        """The state keeps all that these points have to tell."""

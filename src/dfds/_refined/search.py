@@ -1,4 +1,4 @@
-"""The refined search: asks the part whose turn it is, and routes each result back."""
+"""The default search: asks the part whose turn it is, and routes each result back."""
 
 from __future__ import annotations
 
@@ -8,22 +8,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dfds._refined import constants as const
+from dfds import _constants as const
+from dfds._refined.cma.part import CMARuns
+from dfds._refined.descent.polish import Polish
+from dfds._refined.descent.restarts import Restarts
+from dfds._refined.discrete import DiscreteSearch
 from dfds._refined.initial_design import InitialDesign
-from dfds._refined.model.surrogate import Evidence
-from dfds._refined.parts import Part, Parts
-from dfds._refined.rays.casting import DirectionCounter, UniformRays
+from dfds._refined.knowledge import Knowledge
+from dfds._refined.model.rays import ModelRays
+from dfds._refined.model.recommendation import Recommendation
+from dfds._refined.noise.probe import NoiseProbe
+from dfds._refined.part import Part
+from dfds._refined.ranking import DirectionCount, gap
+from dfds._refined.rays.casting import GuidedRays, UniformRays
 from dfds._refined.schedule import Schedule
-from dfds._refined.state import SearchState, gap
+from dfds._refined.space import Space
 from dfds._strategy import Array, Candidate, Cube, Phase, Sample
+
+# Of two parts that both want to lead, the earlier one does.
+PARTS = [UniformRays, NoiseProbe, ModelRays, DiscreteSearch, Polish, GuidedRays, Restarts, CMARuns]
 
 
 class Assignment(NamedTuple):
     """Who made a proposal, and the counts of proposals and results at the time."""
 
     part: Part
-    asked: int
-    told: int
+    proposals: int
+    results: int
 
 
 class RefinedSearch:
@@ -39,111 +50,85 @@ class RefinedSearch:
         noisy: bool = False,
         radii: Array | None = None,
     ) -> None:
-        self.state = SearchState(cube, rng, noisy, radii)
-        self.counter = DirectionCounter(step, epsilon or 0.0)
-        self.design = InitialDesign(self.state, start)
-        self.uniform = UniformRays(self.state, self.counter)
-        self.parts = Parts(self.state, self.counter)
-        self.schedule = Schedule(self.parts)
-        self.out: dict[Candidate, Assignment] = self.state.out
-        self.asked = self.told = 0
-        self.evidence: Evidence | None = None  # For the recommendation, which is made when read.
-        self.recommended: Sample | None = None
-        self.renew_at = 0.0
+        self.out: dict[Candidate, Assignment] = {}
+        directions = DirectionCount(step, epsilon or 0.0)
+        self.known = known = Knowledge(Space(cube, rng, radii), noisy, directions, self.out)
+        self.design = InitialDesign(known, start)
+        parts: list[Part] = [kind(known) for kind in PARTS]
+        self.schedule = Schedule(parts)
+        self.model = next(part for part in parts if isinstance(part, ModelRays))
+        self.recommended = Recommendation(self.model)
         self.delay = 0.0  # The most proposals that recently went out while one was evaluated.
 
     @property
     def iterate(self) -> Sample | None:
-        return self.state.iterate
+        return self.known.iterate
 
     @property
     def failed_directions(self) -> int:
-        return self.counter.failed_directions
+        return self.known.directions.failed
 
     @property
     def untold_noise(self) -> float:
-        state, noise = self.state, self.state.noise
-        if state.noisy or not noise.beyond_doubt or state.iterate is None:
+        known, noise = self.known, self.known.noise
+        if known.noisy or known.iterate is None:
             return 0.0
-        value = state.iterate.value
-        large = noise.size > const.LARGE_GAIN * state.depth
-        visible = noise.size > max(
-            const.VISIBLE_NOISE * state.depth, const.VISIBLE_IN_VALUE * abs(value)
-        )
-        return noise.size if large or (visible and not noise.is_stale(value)) else 0.0
+        return noise.size if noise.matters(known.iterate.value, known.depth) else 0.0
 
     def recommendation(self) -> Sample | None:
-        """The evaluated point that the model believes best, with its estimate as the value."""
-        if self.evidence is None or self.parts.noise_probe.found_none:
-            return None
-        if self.recommended is None:
-            with np.errstate(all="ignore"):
-                surrogate = self.evidence.surrogate(self.state.cube, pending=[])
-            self.recommended = replace(surrogate.best, value=surrogate.estimate)
-        return self.recommended
+        """The evaluated point that the surrogate estimates best, with that estimate as value."""
+        return None if self.known.noise.absent else self.recommended.read()
 
     def propose(self) -> Candidate:
-        self.asked += 1
+        known = self.known
+        known.report_proposal()
         # Objectives span the whole range of floats, so parts check results and not each operation.
         with np.errstate(all="ignore"):
-            part, candidate = self._choose()
-            if not math.isfinite(candidate.u.sum()):
-                part.update(candidate, self._failure())
-                part, candidate = self.design, self.design.propose()
-        self.out[candidate] = Assignment(part, self.asked, self.told)
+            turn = self.schedule.next_turn() if self.design.finished else None
+            if turn and not math.isfinite(turn[1].u.sum()):
+                u = known.space.random_point()  # An overflow counts as a failure: its part goes on.
+                turn[0].update(turn[1], Sample(u, u, math.inf, violation=math.inf))
+                turn = None
+            part, candidate = turn or (self.design, self.design.propose())
+        self.out[candidate] = Assignment(part, known.proposals, known.results)
         return candidate
 
     def update(self, candidate: Candidate | None, sample: Sample) -> None:
         if sample.value == -math.inf:  # It wins, but leaves nothing to model.
             sample = replace(sample, value=math.inf, violation=math.inf)
-        self.told += 1
+        known, before = self.known, self.known.iterate
         assignment = None if candidate is None else self.out.pop(candidate, None)
+        source = assignment.part if assignment else None
         with np.errstate(all="ignore"):
-            far = self.state.is_far(sample) if candidate is None else candidate.phase is Phase.START
-            before = self.state.iterate
-            moved = self.state.record(sample, far)
-            if moved:
-                self.counter.note_move(sample)
-            if assignment is not None and candidate is not None:
+            far = self._is_far(sample) if candidate is None else candidate.phase is Phase.START
+            known.report_result(sample, source, far)
+            moved = known.iterate is not before
+            if assignment and candidate:
                 assignment.part.update(candidate, sample)
-                gain = -gap(sample, before) if moved and before else 0.0
-                self.schedule.accounts.note_result(assignment.part, gain)
-                self.delay = max(const.DELAY_MEMORY * self.delay, self.asked - assignment.asked)
-            self.parts.share(sample, assignment and assignment.part, moved)
+                assignment.part.charge(-gap(sample, before) if moved and before else 0.0)
+                delay = known.proposals - assignment.proposals
+                self.delay = max(const.DELAY_MEMORY * self.delay, delay)
+            for part in self.schedule.parts:
+                if part is not source:
+                    part.observe(sample)
             self._give_up_on_stragglers()
-        if self.state.noisy and (moved or candidate is None or self.told >= self.renew_at):
-            self._renew_evidence()
+        if known.noisy:
+            self.recommended.renew(at_once=moved or candidate is None)
 
     def forget(self, candidate: Candidate) -> None:
         if (assignment := self.out.pop(candidate, None)) is not None:
             with np.errstate(all="ignore"):
                 assignment.part.update(candidate, None)
 
-    def _renew_evidence(self) -> None:
-        """Not at every result, or reading the recommendation would cost more than the search."""
-        if self.state.iterate is not None and self.state.iterate.value < math.inf:
-            self.evidence, self.recommended = self.parts.model.evidence(), None
-            self.renew_at = self.told * (1 + const.RECOMMENDATION_LAG)
-
-    def _choose(self) -> tuple[Part, Candidate]:
-        if self.design.finished:
-            if (
-                turn := self.schedule.next_turn(
-                    self.uniform if self.asked % const.UNIFORM_RAY_PERIOD == 0 else None
-                )
-            ) is not None:
-                return turn
-        return self.design, self.design.propose()
-
-    def _failure(self) -> Sample:
-        """Stands in for the result of a point that overflowed, so that its part moves on."""
-        u = self.state.random_point()
-        return Sample(u, u, math.inf, violation=math.inf)
+    def _is_far(self, sample: Sample) -> bool:
+        """Whether an outside point says something about the values away from the iterate."""
+        iterate = self.known.iterate
+        return iterate is not None and abs(sample.u - iterate.u).max() > const.SAME_VALLEY
 
     def _give_up_on_stragglers(self) -> None:
         """No part may wait for ever. A result that comes after all counts as an outside point."""
         while self.out:
             oldest, assignment = next(iter(self.out.items()))
-            if self.told - assignment.told < const.OVERDUE * (self.delay + 2):
+            if self.known.results - assignment.results < const.OVERDUE * (self.delay + 2):
                 break
             self.forget(oldest)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dfds import _checks
-from dfds._refined import RefinedSearch
 from dfds._strategy import Phase
 from dfds.plot._canvas import INK, PHASE_STYLES, axes_or_new
 from dfds.plot._plane import label_plane, plane_of, shade, unit_grid
@@ -26,21 +25,18 @@ def model_rays(
     and leaves the search as it is: `seed` draws the rays.
     """
     domain, strategy = plane_of(trace), trace.search._engine.variant.strategy
-    if not isinstance(strategy, RefinedSearch) or trace.search.best is None:
+    if (model := getattr(strategy, "model", None)) is None or trace.search.best is None:
         raise ValueError(
             "The search has no model to draw. That takes the default variant, and an evaluation "
             "that has not failed."
         )
     grid = unit_grid(_checks.whole(resolution, "resolution", least=2))
-    rng, model = np.random.default_rng(_checks.whole(seed, "seed", least=0)), strategy.parts.model
-    with np.errstate(all="ignore"):
-        surrogate = model.surrogate()
-        promises = surrogate.promise(surrogate.canonical(domain.snap(grid)))
-        rounds = list(model.walk(surrogate, rng))
+    rng = np.random.default_rng(_checks.whole(seed, "seed", least=0))
+    acquisitions, origin, rounds = model.explain(domain.snap(grid), rng)
     ax = axes_or_new(ax, (6, 6.3))
-    shade(ax, domain, -promises)
+    shade(ax, domain, -acquisitions)
 
-    path = [surrogate.best.u]
+    path = [origin]
     for number, (rays, best) in enumerate(rounds):
         for count, ray in enumerate(rays):
             x, y = domain.to_user(np.vstack([path[-1], ray]))[:, domain.free].T

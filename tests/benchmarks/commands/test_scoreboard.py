@@ -13,7 +13,7 @@ import scoring
 import screen
 import special_parts
 import tune
-from dfds._refined import constants
+from dfds import _constants as constants
 from harness import publishing, stored_peers
 from scoring import Experiment, Family, Peer, records
 from suites.tuning import YAHPO_VARIABLE

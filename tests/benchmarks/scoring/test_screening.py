@@ -5,7 +5,7 @@ from argparse import Namespace
 import numpy as np
 import pytest
 
-from dfds._refined import constants
+from dfds import _constants as constants
 from scoring import Experiment, Family, screening
 from scoring.evaluation import Selection
 

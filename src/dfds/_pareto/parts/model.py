@@ -8,16 +8,15 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
+from dfds._numerics.branches import Branches, canonical
+from dfds._numerics.compression import constraint_columns
+from dfds._numerics.gaussian_process import GaussianProcess, prior_parameters
+from dfds._numerics.rays import cast_rays
 from dfds._pareto import constants as const
 from dfds._pareto.front import shortfalls
 from dfds._pareto.parts.rays import across, unused_of
 from dfds._pareto.results import Result
 from dfds._pareto.state import Offer, SharedState
-from dfds._refined.history import canonical
-from dfds._refined.model.branches import Branches
-from dfds._refined.model.gaussian_process import GaussianProcess, prior_parameters
-from dfds._refined.model.rays import cast_rays
-from dfds._refined.model.surrogate import constraint_columns
 from dfds._strategy import Array
 
 
@@ -49,7 +48,8 @@ def _walk(state: SharedState, model: LocalModel, origin: Array) -> Offer | None:
     """Each round casts rays from the most promising point so far."""
     best, record = None, -np.inf
     for number in range(const.MODEL_ROUNDS):
-        points = cast_rays(state.domain, origin, state.rng, model.reach).reshape(-1, len(origin))
+        rays = cast_rays(state.domain.unordered, origin, state.rng, model.reach)
+        points = state.domain.snap(rays).reshape(-1, len(origin))
         if number == 0 and state.gaps.ends:
             gaps = state.gaps.draw(state.rng, const.MODEL_GAP_POINTS)
             points = np.vstack([points, across(state, gaps, None)])
@@ -69,7 +69,7 @@ class LocalModel:
         self.state, self.center = state, center
         domain, near = state.domain, state.nearest(center, const.MODEL_POINTS)
         points, unused = state.units(near), unused_of(state, near)
-        self.branches = Branches(domain, points, unused) if unused.any() else None
+        self.branches = Branches(domain.unordered, points, unused) if unused.any() else None
         self.reach = min(1.0, 2 * float(np.linalg.norm(points[-1] - center))) or 1.0
 
         # On a log scale, terrible values do not drown the good ones. Failures count as the worst.
@@ -81,7 +81,7 @@ class LocalModel:
         self.unit = np.where(median > 0, median, 1.0)
         levels = np.log1p(np.minimum((values - self.lowest) / self.unit, 1e30))
         targets = np.column_stack([levels, *constraint_columns([r.constraints for r in near])])
-        inputs = self._zoomed(canonical(domain, points, unused))
+        inputs = self._zoomed(canonical(domain.unordered, points, unused))
         self.process = GaussianProcess(
             inputs, targets, np.ones(len(near)), domain.unordered, parameters
         )
@@ -107,7 +107,7 @@ class LocalModel:
     def _hopes(self, points: Array) -> tuple[Array, Array]:
         """Optimistic normalized values, and the chance that each point is feasible."""
         if self.branches is not None:
-            points = canonical(self.state.domain, points, self.branches.unused_at(points))
+            points = self.branches.canonical(points)
         means, deviations = self.process.predict(self._zoomed(points))
         count = len(self.lowest)
         levels = means[:, :count] - const.OPTIMISM * deviations[:, :count]

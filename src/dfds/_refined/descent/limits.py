@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from dfds._refined.descent.quadratic_program import project
+from dfds._numerics.quadratic_program import project
 from dfds._strategy import Array, Cube, CubeRegion
 
 Indices = NDArray[np.intp]

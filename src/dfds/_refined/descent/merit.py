@@ -8,11 +8,11 @@ from dfds._strategy import Array, Sample
 
 
 class Merit:
-    """The value plus a price on each violated constraint."""
+    """The ℓ1 merit function: value + Σ μᵢ·max(cᵢ, 0), with a penalty parameter μᵢ for each c."""
 
     def __init__(self, start: Sample) -> None:
         self.count = 0 if start.constraints is None else len(start.constraints)
-        self.prices = np.zeros(self.count)
+        self.penalties = np.zeros(self.count)
 
     def __call__(self, sample: Sample) -> float:
         if not self.knows(sample):
@@ -36,11 +36,11 @@ class Merit:
         return sample.constraints
 
     def penalty(self, constraints: Array) -> float:
-        return float(self.prices @ np.maximum(constraints, 0.0))
+        return float(self.penalties @ np.maximum(constraints, 0.0))
 
-    def reprice(self, multipliers: Array) -> None:
-        """Powell's rule: a price stays above its multiplier, and falls slowly."""
-        self.prices = np.maximum(1.5 * multipliers, (self.prices + 1.5 * multipliers) / 2)
+    def update_penalties(self, multipliers: Array) -> None:
+        """μ = max(λ, (μ + λ) / 2), as in Powell 1978. Ours: λ is 1.5 times the multiplier."""
+        self.penalties = np.maximum(1.5 * multipliers, (self.penalties + 1.5 * multipliers) / 2)
 
 
 def worst_constraint(sample: Sample) -> Sample:

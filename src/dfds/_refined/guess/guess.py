@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dfds._refined import constants as const
+from dfds import _constants as const
 from dfds._refined.guess import window
 from dfds._refined.guess.long_rays import long_ray
 from dfds._refined.guess.scales import ScaleProbes

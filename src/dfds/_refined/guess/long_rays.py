@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from dfds._refined import constants as const
+from dfds import _constants as const
 from dfds._refined.guess.window import without_window
 from dfds._space.domain import Domain
 from dfds._space.sampling import random_point

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dfds._refined import constants as const
+from dfds import _constants as const
 from dfds._space.domain import Domain
 from dfds._strategy import Array
 

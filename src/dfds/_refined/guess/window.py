@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from dfds._refined import constants as const
+from dfds import _constants as const
 from dfds._space.axis import Axis
 from dfds._space.bounds import FAR
 from dfds._space.domain import Domain

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from dfds._refined import constants as const
+from dfds import _constants as const
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class Noise:
     """The latest measurement of how exact the objective is."""
 
@@ -19,7 +19,8 @@ class Noise:
     beyond_doubt: bool = False  # Whether neither rounding nor a single jump can explain it.
     smooth: bool = False  # Whether it saw the shortest probe, and changed by as little.
     complete: bool = False  # The first measurement looks only for randomness, with one probe.
-    due: bool = False  # Whether it is to be measured again.
+    requested: bool = False  # Whether a descent waits for it to be measured again.
+    absent: bool = False  # Whether repeats show the objective to be exact, whatever the user said.
 
     @property
     def spoils_differences(self) -> bool:
@@ -29,6 +30,12 @@ class Noise:
     def least_radius(self) -> float:
         """A local search this narrow would only evaluate one value again and again."""
         return min(max(self.finest_step, 1e-13), const.COARSE_STEP)
+
+    def matters(self, best: float, depth: float) -> bool:
+        """Whether it is true randomness, and large beside the gains or in the best value."""
+        visible = max(const.VISIBLE_NOISE * depth, const.VISIBLE_IN_VALUE * abs(best))
+        large = self.size > const.LARGE_GAIN * depth
+        return self.beyond_doubt and (large or (self.size > visible and not self.is_stale(best)))
 
     def is_stale(self, value: float) -> bool:
         """Noise often shrinks with the value, so a measurement holds only near its own level."""

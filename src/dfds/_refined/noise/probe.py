@@ -8,13 +8,15 @@ Moré and Wild, "Estimating computational noise" (2011).
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from dfds._refined import constants as const
+from dfds import _constants as const
 from dfds._refined.descent.limits import place
+from dfds._refined.knowledge import Knowledge
 from dfds._refined.noise.estimate import Noise
-from dfds._refined.state import SearchState
+from dfds._refined.part import Part
 from dfds._strategy import Array, Candidate, Phase, Sample
 
 # In probe lengths. Rounded values at evenly spaced points could pass for a line.
@@ -23,11 +25,11 @@ _ROUNDING = 1000 * float(np.finfo(float).eps)  # What double precision alone may
 _LARGEST = 1e306  # Of a deviation, so that its multiples are still floats.
 
 
-class NoiseProbe:
+class NoiseProbe(Part):
     """Steps ever further from a point until the value changes, then a little on."""
 
-    def __init__(self, state: SearchState) -> None:
-        self.state = state
+    def __init__(self, known: Knowledge) -> None:
+        super().__init__(known)
         self.center: Sample | None = None  # While a measurement is under way.
         self.direction: Array = np.zeros(0)
         self.stage = 0  # Which of the probe lengths is being tried.
@@ -37,27 +39,24 @@ class NoiseProbe:
         self.equal_repeats = 0
         self.waiting = False
         self.next_at: float = math.inf  # The count of results at which to measure anyway.
-        if state.noisy or len(state.continuous):
+        if known.noisy or len(self.space.continuous):
             self.next_at = (
-                0 if state.plain else const.NOISE_PERIOD if state.noisy else const.FIRST_PROBE
+                0 if self.space.plain else const.NOISE_PERIOD if known.noisy else const.FIRST_PROBE
             )
 
-    @property
-    def found_none(self) -> bool:
-        """Whether repeats show that the objective is exact, whatever the user said."""
-        return self.equal_repeats >= const.EQUAL_REPEATS and not self.state.noise.random
+    def leads(self) -> bool:
+        due = self.known.noise.requested or self.known.results >= self.next_at
+        return due and not self.waiting
 
     def propose(self) -> Candidate | None:
-        state = self.state
-        due = state.noise.due or state.results >= self.next_at
-        if self.waiting or not (due and self._has_center()):
+        if not self._has_center():
             return None
         assert self.center is not None
         self.waiting = True
         if self.repeating:
             return Candidate(self.center.u.copy(), Phase.REFINEMENT)
         length = const.PROBE_LENGTHS[self.stage] * _POSITIONS[len(self.rises)]
-        u = place(state.cube, self.center.u, state.continuous, length * self.direction)
+        u = place(self.space.cube, self.center.u, self.space.continuous, length * self.direction)
         return Candidate(u, Phase.REFINEMENT)
 
     def update(self, candidate: Candidate, sample: Sample | None) -> None:
@@ -65,27 +64,27 @@ class NoiseProbe:
         assert center is not None
         if sample is None or sample.value == math.inf:
             self._rest()
-            self.state.noise.due, self.state.noise.complete = False, True
+            self._give_up()
             return
-        state, rise = self.state, sample.value - center.value
+        known, rise = self.known, sample.value - center.value
         if self.repeating:
             self.repeating = False
             self.equal_repeats += not rise
-            if rise or state.noise.random or not len(state.continuous):
+            if rise or known.noise.random or not len(self.space.continuous):
                 self._finish_random(rise, beyond_doubt=True)
         elif self.jump is not None:
             # A point beside a discontinuity jumps too, but to the same value both times.
             differs = abs(rise - self.jump) > const.PLAIN_NOISE * abs(self.jump)
             self._finish_random(self.jump, beyond_doubt=differs and rise != 0)
         elif len(self.rises) == 1 and not self.stage and self._is_jump(rise):
-            state.history.add(sample, replicate=True)
-            if state.noisy or state.noise.beyond_doubt:
+            known.report_replicate(sample)
+            if known.noisy or known.noise.beyond_doubt:
                 self._finish_random(rise, beyond_doubt=True)
             else:
                 self.jump = rise
                 self.rises.append(rise)
-        elif len(self.rises) == 1 and not (state.noise.due or self._is_suspect(rise)):
-            state.noise = Noise(smooth=rise != 0)
+        elif len(self.rises) == 1 and not (known.noise.requested or self._is_suspect(rise)):
+            self._report(Noise(smooth=rise != 0))
             self._rest()
         elif len(self.rises) > 1 or rise:
             self._add_rise(center, rise)
@@ -95,11 +94,11 @@ class NoiseProbe:
                 self._finish(0.0)
 
     def _is_jump(self, rise: float) -> bool:
-        return abs(rise) > const.PLAIN_NOISE * self.state.depth > 0
+        return abs(rise) > const.PLAIN_NOISE * self.known.depth > 0
 
     def _is_suspect(self, rise: float) -> bool:
         """Whether the rise is worth more probes, though no descent has asked for them."""
-        return abs(rise) > const.VISIBLE_NOISE * self.state.depth > 0
+        return abs(rise) > const.VISIBLE_NOISE * self.known.depth > 0
 
     def _add_rise(self, center: Sample, rise: float) -> None:
         self.rises.append(rise)
@@ -107,7 +106,7 @@ class NoiseProbe:
             return
         scatter, slope = _scatter(self.rises), abs(self.rises[1]) / const.PROBE_LENGTHS[self.stage]
         # Beside the depth, single precision can look exact, but not once it has been found out.
-        size = abs(center.value) + slope + (0.0 if self.state.noise.size else self.state.depth)
+        size = abs(center.value) + slope + (0.0 if self.known.noise.size else self.known.depth)
         if not self.stage and scatter < _ROUNDING * size:
             self._finish(0.0)
         elif len(self.rises) == len(_POSITIONS):
@@ -121,45 +120,51 @@ class NoiseProbe:
             self._finish(scatter, beyond_doubt=beyond_doubt)
 
     def _has_center(self) -> bool:
-        state, center = self.state, self.state.favorite
+        known, center = self.known, self.known.incumbent
         if self.center is not None:
             return True
-        idle = center.unused is not None and center.unused[state.continuous].all()
-        if center.value == math.inf or (idle and not state.noisy):
-            state.noise.due, state.noise.complete = False, True
+        idle = center.unused is not None and center.unused[self.space.continuous].all()
+        if center.value == math.inf or (idle and not known.noisy):
+            self._give_up()
             return False
-        here = center.u[state.continuous]
-        sizes = state.rng.uniform(0.5, 1.0, len(here))
+        here = center.u[self.space.continuous]
+        sizes = self.space.rng.uniform(0.5, 1.0, len(here))
         self.direction = np.where(here < 0.5, sizes, -sizes)
-        self.repeating = state.noisy
+        self.repeating = known.noisy
         self.center, self.stage, self.rises, self.jump = center, 0, [0.0], None
         return True
 
     def _finish_random(self, rise: float, beyond_doubt: bool) -> None:
         """From two values at what is one point to the objective."""
-        state, size = self.state, min(abs(rise) / math.sqrt(2), _LARGEST)
+        known, size = self.known, min(abs(rise) / math.sqrt(2), _LARGEST)
         assert self.center is not None
-        if state.noise.size and not state.noise.is_stale(self.center.value):
+        if known.noise.size and not known.noise.is_stale(self.center.value):
             weight = const.NOISE_MEMORY
-            size = math.hypot(weight**0.5 * state.noise.size, (1 - weight) ** 0.5 * size)
+            size = math.hypot(weight**0.5 * known.noise.size, (1 - weight) ** 0.5 * size)
         self._finish(size, size > 0, beyond_doubt)
 
     def _finish(self, size: float, random: bool = False, beyond_doubt: bool = False) -> None:
         assert self.center is not None
         finest = const.PROBE_LENGTHS[self.stage - 1] * const.FINEST_MARGIN if self.stage else 0.0
-        smooth = self.state.noise.smooth or not (size or finest or len(self.rises) == 1)
-        self.state.noise = Noise(
-            size, finest, self.center.value, random, beyond_doubt, smooth, complete=True
-        )
+        smooth = self.known.noise.smooth or not (size or finest or len(self.rises) == 1)
+        level = self.center.value
+        self._report(Noise(size, finest, level, random, beyond_doubt, smooth, complete=True))
         self._rest()
+
+    def _report(self, noise: Noise) -> None:
+        absent = self.equal_repeats >= const.EQUAL_REPEATS and not noise.random
+        self.known.report_noise(replace(noise, absent=absent))
+
+    def _give_up(self) -> None:
+        self._report(replace(self.known.noise, requested=False, complete=True))
 
     def _rest(self) -> None:
         """Randomness is measured again and again, ever more rarely."""
-        state, self.center = self.state, None
-        if state.noisy and not self.found_none:
-            self.next_at = state.results * (1 + const.NOISE_SHARE) + const.NOISE_PERIOD
+        known, self.center = self.known, None
+        if known.noisy and not known.noise.absent:
+            self.next_at = known.results * (1 + const.NOISE_SHARE) + const.NOISE_PERIOD
         else:
-            self.next_at = 2 * state.results if state.noisy or state.noise.random else math.inf
+            self.next_at = 2 * known.results if known.noisy or known.noise.random else math.inf
 
 
 def _scatter(values: list[float]) -> float:

@@ -1,32 +1,16 @@
-"""The global search: full-depth rays from the iterate, and the count of those that failed."""
+"""The parts that walk rays on the objective, from the iterate to the boundary."""
 
 from __future__ import annotations
 
 import math
 from typing import NamedTuple
 
-from dfds._refined import constants as const
+from dfds import _constants as const
+from dfds._refined.knowledge import Knowledge
+from dfds._refined.part import HandOver, Part
 from dfds._refined.rays import directions
 from dfds._refined.rays.profile import RayProfile
-from dfds._refined.state import SearchState, gap
 from dfds._strategy import Array, Candidate, Phase, Sample
-
-
-class DirectionCounter:
-    """The user's settings for rays, and the failed-direction count that all of them share."""
-
-    def __init__(self, step: float | None, epsilon: float) -> None:
-        self.step = step
-        self.epsilon = epsilon
-        self.failed_directions = 0
-        self.counted_from: Sample | None = None
-
-    def is_gain(self, sample: Sample, over: Sample) -> bool:
-        return gap(sample, over) < -self.epsilon
-
-    def note_move(self, iterate: Sample) -> None:
-        if self.counted_from is None or self.is_gain(iterate, self.counted_from):
-            self.counted_from, self.failed_directions = iterate, 0
 
 
 class Carry(NamedTuple):
@@ -36,17 +20,16 @@ class Carry(NamedTuple):
     move: Array
 
 
-class Rays:
+class Rays(Part):
     """Keeps as many rays open as the workers need. A subclass says where they point."""
 
-    def __init__(self, state: SearchState, counter: DirectionCounter) -> None:
-        self.state = state
-        self.counter = counter
+    def __init__(self, known: Knowledge) -> None:
+        super().__init__(known, const.RAYS_ACCOUNT)
         self.open: list[RayProfile] = []
         self.carried: list[Array] = []
 
     def propose(self) -> Candidate:
-        iterate = self.state.iterate
+        iterate = self.known.iterate
         assert iterate is not None
         if self.carried:
             move = self.carried.pop()
@@ -59,7 +42,7 @@ class Rays:
             self.open.append(self._cast(iterate))
             if (candidate := self._advance(self.open[-1])) is not None:
                 return candidate
-        return Candidate(self.state.random_point(), Phase.START)
+        return Candidate(self.space.random_point(), Phase.START)
 
     def update(self, candidate: Candidate, sample: Sample | None) -> None:
         if isinstance(candidate.ticket, Carry):
@@ -80,108 +63,135 @@ class Rays:
 
     def _close(self, ray: RayProfile) -> None:
         self.open.remove(ray)
-        if not self.counter.is_gain(ray.best, ray.origin):
-            self.counter.failed_directions += 1
+        self.known.directions.report_ray(ray.origin, ray.best)
         self._carry_over(ray.origin, ray.best)
-        self.state.record_ray(ray.is_rugged())
+        self.landscape.report_ray(ray.is_rugged())
 
     def _carry_over(self, origin: Sample, found: Sample) -> None:
         """If the iterate has moved on from the origin meanwhile, it may gain by the same move."""
-        if found.rank < origin.rank and found is not self.state.iterate:
+        if found.rank < origin.rank and found is not self.known.iterate:
             self.carried.append(found.u - origin.u)
 
     def _cast(self, origin: Sample) -> RayProfile:
         raise NotImplementedError
 
     def _walk(self, origin: Sample, direction: Array, steps: int) -> list[float]:
-        return directions.even_steps(self.state, origin, direction, steps, self.counter.step)
+        return directions.even_steps(
+            self.space, origin, direction, steps, self.known.directions.step
+        )
 
     def _short_ray(self, origin: Sample, direction: Array) -> RayProfile:
         walk = self._walk(origin, direction, const.RAY_STEPS)
         return RayProfile(
-            self.state, origin, direction, walk, const.RAY_ZOOMS, looks=const.RAY_ZOOMS
+            self.space.cube, origin, direction, walk, const.RAY_ZOOMS, looks=const.RAY_ZOOMS
         )
 
 
 class UniformRays(Rays):
     """The paper's directions. Their fixed share of the budget makes the search converge."""
 
+    def leads(self) -> bool:
+        return self.known.proposals % const.UNIFORM_RAY_PERIOD == 0
+
     def _cast(self, origin: Sample) -> RayProfile:
-        return self._short_ray(origin, directions.uniform(self.state, origin))
+        return self._short_ray(origin, directions.uniform(self.space, origin))
 
 
 class GuidedRays(Rays):
     """The axes in turn, and after a sweep in vain, their diagonals."""
 
-    def __init__(self, state: SearchState, counter: DirectionCounter) -> None:
-        super().__init__(state, counter)
+    def __init__(self, known: Knowledge) -> None:
+        super().__init__(known)
         self.sweeps = 0
         self.axes: list[int] = []
         self.diagonals: list[int] = []
         self.diagonals_due = 0
-        # A jump is a move to a better valley: the rays and evaluations since one, and their rate.
-        self.since_jump = 0
-        self.jumped = False  # Whether the latest result's ray has.
+        self.since_jump = 0  # The rays since the last jump, which is a move to a better valley.
+        self.jumped = False  # Whether the latest result's ray has jumped.
         self.long_jumps = 0
+        self.leading_since: int | None = None  # The sweep since which each iterate was its find.
 
-    @property
-    def separability(self) -> float:
-        """Near 1 where each variable has a better valley of its own, which one ray can reach."""
-        return min(self.long_jumps / self.state.cube.dimension, 1.0)
+    def leads(self) -> bool:
+        """One ray goes early, to learn whether the objective is rugged."""
+        waits = self.landscape.rays_seen or self.landscape.rewards_polish
+        return not waits and self.known.is_exact and const.RAYS_SHARE > 0
+
+    def suitability(self) -> float:
+        known = self.known
+        # Near 1 where each variable has a better valley of its own, which one ray can reach.
+        separability = min(self.long_jumps / self.space.cube.dimension, 1.0)
+        share = const.RAYS_SHARE * (1 + const.RAYS_RUGGED * known.roughness)
+        share *= 1 + const.RAYS_SEPARABLE * separability**2
+        return share * (1 + known.maturity) * known.reliability * bool(len(self.space.ordered))
+
+    def least_gain(self) -> float:
+        """Within one valley a descent gains more, so only a jump to another counts."""
+        return const.LEAST_GAIN if self.jumped else math.inf
 
     def update(self, candidate: Candidate, sample: Sample | None) -> None:
         super().update(candidate, sample)
         ray = candidate.ticket and candidate.ticket[0]
         self.jumped = isinstance(ray, RayProfile) and self._has_jumped(ray)
+        if sample is self.known.iterate and self.leading_since is None:
+            self.leading_since = self.sweeps
+
+    def observe(self, sample: Sample) -> None:
+        if sample is self.known.iterate:
+            self.leading_since = None
+
+    def hand_over(self, wanted: bool) -> HandOver | None:
+        """While a sweep of the axes pays, its next ray would leave a polished point behind."""
+        return super().hand_over(wanted and not (self.pays and self.leading_since == self.sweeps))
 
     def _has_jumped(self, ray: RayProfile) -> bool:
-        if ray.direction[self.state.categorical].any():
+        if ray.direction[self.space.categorical].any():
             return ray.best is not ray.origin
         return ray.crossed_ridge()
 
     def _cast(self, origin: Sample) -> RayProfile:
-        state = self.state
         if self.diagonals_due > 0:
             self.diagonals_due -= 1
-            self.diagonals = self.diagonals or directions.shuffled_diagonals(state)
-            return self._short_ray(origin, directions.diagonal(state, self.diagonals.pop()))
+            self.diagonals = self.diagonals or directions.shuffled_diagonals(self.space)
+            return self._short_ray(origin, directions.diagonal(self.space, self.diagonals.pop()))
         axis = self._next_axis()
-        direction = directions.along_axis(state, axis)
-        if state.cube.unordered[axis]:
-            options = directions.other_options(state, origin, axis)
-            return RayProfile(state, origin, direction, options, zooms=0, looks=0)
+        direction = directions.along_axis(self.space, axis)
+        if self.space.cube.unordered[axis]:
+            options = directions.other_options(self.space, origin, axis)
+            return RayProfile(self.space.cube, origin, direction, options, zooms=0, looks=0)
         zooms = min(const.AXIS_ZOOMS * self.sweeps, const.AXIS_MOST_ZOOMS)
-        looks = 2 * min(self.sweeps, 4) + 4 * (state.ruggedness > const.SOME_VALLEYS)
+        looks = 2 * min(self.sweeps, 4) + 4 * (self.landscape.ruggedness > const.SOME_VALLEYS)
         walk = [
             t
             for t in self._walk(origin, direction, const.AXIS_STEPS)
             if abs(t) > const.AXIS_NEAREST
         ]
-        return RayProfile(state, origin, direction, walk, zooms, looks)
+        return RayProfile(self.space.cube, origin, direction, walk, zooms, looks)
 
     def _next_axis(self) -> int:
-        state = self.state
         if not self.axes:
             # Popped from the end: no descent changes a category, so those go first.
-            shuffle = state.rng.permutation
-            self.axes = [*shuffle(state.ordered).tolist(), *shuffle(state.categorical).tolist()]
+            shuffle = self.space.rng.permutation
+            self.axes = [
+                *shuffle(self.space.ordered).tolist(),
+                *shuffle(self.space.categorical).tolist(),
+            ]
             self.sweeps += 1
         if len(self.axes) == 1 and self.since_jump >= self._axis_patience():
-            count = len(state.ordered)
+            count = len(self.space.ordered)
             self.diagonals_due = count * min(count - 1, const.DIAGONALS)
         return self.axes.pop()
 
     def _axis_patience(self) -> float:
         """How many rays must fail before the axes rest: more where they have done well."""
-        dimension = self.state.cube.dimension
+        dimension = self.space.cube.dimension
         return const.AXIS_PATIENCE * dimension + min(self.long_jumps, dimension)
 
     def _close(self, ray: RayProfile) -> None:
         super()._close(ray)
         jumped = self._has_jumped(ray)
-        if ray.direction[self.state.categorical].any():
+        if ray.direction[self.space.categorical].any():
             for option in ray.samples:
                 if option is not ray.best and option.value < math.inf:
-                    self.state.add_alternative(option)
+                    self.landscape.report_alternative(option)
         self.long_jumps += jumped and abs(ray.best.u - ray.origin.u).max() > const.LONG_JUMP
         self.since_jump = 0 if jumped else self.since_jump + 1

@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from dfds._refined import constants as const
-from dfds._refined.state import SearchState, height
-from dfds._strategy import Array, Sample
+from dfds import _constants as const
+from dfds._refined.ranking import height
+from dfds._strategy import Array, Cube, Sample
 
 
 def chord(u: Array, direction: Array) -> tuple[float, float]:
@@ -25,7 +25,7 @@ class RayProfile:
 
     def __init__(
         self,
-        state: SearchState,
+        cube: Cube,
         origin: Sample,
         direction: Array,
         walk: list[float],
@@ -33,7 +33,7 @@ class RayProfile:
         looks: int,
     ) -> None:
         """After the `walk`, up to `zooms` points follow; just `looks` if no second dip shows."""
-        self.state = state
+        self.cube = cube
         self.origin = origin
         self.direction = direction
         self.low, self.high = chord(origin.u, direction)
@@ -55,7 +55,7 @@ class RayProfile:
 
     def next_point(self) -> tuple[float, Array] | None:
         """The next t and its point; None if the ray is finished or needs results first."""
-        region = self.state.cube.region
+        region = self.cube.region
         while self.walk or self._may_zoom():
             t = self.walk.pop() if self.walk else self._zoom()
             if t is None:
@@ -125,11 +125,11 @@ class RayProfile:
         for i in dips:
             if 0 < i < len(ts) - 1 and ts[i] != 0 and not self._is_taken(ts[i - 1], ts[i + 1]):
                 t, level = _vertex(ts[i - 1 : i + 2], hs[i - 1 : i + 2])
-                promise = hs[i] - const.RAY_OPTIMISM * (hs[i] - level)
-                if promise < min(lowest, -0.01 * min(hs[i - 1], hs[i + 1])) and (
+                hoped = hs[i] - const.RAY_OPTIMISM * (hs[i] - level)
+                if hoped < min(lowest, -0.01 * min(hs[i - 1], hs[i + 1])) and (
                     abs(t - ts[i]) > self.finest / 10
                 ):
-                    lowest, bottom = promise, t
+                    lowest, bottom = hoped, t
         if bottom is not None:
             if self.best is not self.origin and len(ts) < const.RAY_MOST_POINTS:
                 self.zooms = max(self.zooms, 1)  # A ray that gains is followed to the bottom.

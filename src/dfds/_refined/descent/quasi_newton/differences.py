@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from dfds._numerics.bfgs import conjugate_axes
 from dfds._refined.descent.limits import Indices, place
 from dfds._refined.descent.merit import Merit
-from dfds._refined.descent.quasi_newton.curvature import conjugate_axes
 from dfds._strategy import Array, Cube, Sample
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from dfds._refined import constants as const
+from dfds import _constants as const
 from dfds._strategy import Sample
 
 

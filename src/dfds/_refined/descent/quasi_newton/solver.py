@@ -9,13 +9,14 @@ import math
 
 import numpy as np
 
-from dfds._refined import constants as const
+from dfds import _constants as const
+from dfds._numerics.bfgs import bfgs_update, conjugate_axes
 from dfds._refined.descent.limits import limited_step, place, region_limits
 from dfds._refined.descent.merit import Merit
-from dfds._refined.descent.quasi_newton.curvature import bfgs_update, conjugate_axes
 from dfds._refined.descent.quasi_newton.differences import Differences
 from dfds._refined.descent.quasi_newton.line_search import LineSearch
-from dfds._refined.state import SearchState
+from dfds._refined.descent.solver import Status, WarmStart
+from dfds._refined.knowledge import Knowledge
 from dfds._strategy import Array, Sample
 
 _EPSILON = float(np.finfo(float).eps)
@@ -24,25 +25,16 @@ _EPSILON = float(np.finfo(float).eps)
 class QuasiNewton:
     """Alternates a probe for each continuous variable with a line search."""
 
-    def __init__(
-        self,
-        state: SearchState,
-        center: Sample,
-        radius: float,
-        unit: float,
-        hessian: Array | None = None,
-        softness: float = 1.0,
-    ) -> None:
-        """Values and the `hessian` are in the given unit. `softness` scales it for the steps."""
-        self.cube, self.free = state.cube, state.continuous
-        self.state, self.depth = state, state.depth
+    def __init__(self, known: Knowledge, start: WarmStart) -> None:
+        center, radius, unit, hessian, softness = start
+        self.cube, self.free = known.space.cube, known.space.continuous
+        self.known, self.depth = known, known.depth
         self.center = center
         self.merit = Merit(center)
         self.radius, self.unit, self.softness = radius, unit, softness
         self.guessed = hessian is None
         self.hessian = np.eye(len(self.free)) / radius**2 if hessian is None else hessian
-        self.done = not self.merit.knows(center)
-        self.converged = False
+        self.status = Status.RUNNING if self.merit.knows(center) else Status.STALLED
         self.steadiness = 0.0  # The share of recent steps that could be taken about as planned.
         self.gains = self.sidesteps = self.corrections = self.flat_probes = 0
         self.last: tuple[Array, Array, Array] | None = None  # Point, Jacobian and multipliers.
@@ -56,9 +48,18 @@ class QuasiNewton:
     def is_steady(self) -> bool:
         return self.steadiness > 0.5
 
+    @property
+    def needs_noise(self) -> bool:
+        return not self.known.noise.complete
+
+    @property
+    def has_gained(self) -> bool:
+        """One step may gain by chance, even where the valley is too rough for differences."""
+        return self.gains > 1
+
     def propose(self) -> tuple[Array, int | float] | None:
         """A probe with its index, or a line-search trial with its length."""
-        if self.done:
+        if self.status is not Status.RUNNING:
             return None
         if self.line is None:
             return self.differences.next_probe() if self.differences.unsent else None
@@ -68,20 +69,24 @@ class QuasiNewton:
         return place(self.cube, self.center.u, self.free, length * self.move), length
 
     def update(self, note: int | float, sample: Sample | None) -> None:
-        if self.done:
+        if self.status is not Status.RUNNING:
             return
         if self.line is not None:
             self._record_trial(self.line, note, sample)
         elif not self.differences.record(int(note), sample):
-            self.done = self.differences.failed
+            if self.differences.failed:
+                self.status = Status.STALLED
         elif self._looks_rough(int(note)):
-            self.done = True
+            self.status = Status.STALLED
         elif not self.differences.missing:
             self._start_line_search()
 
+    def observe(self, sample: Sample) -> bool:
+        return False
+
     def resume(self) -> None:
         """Go on with what it has learned, from a new gradient."""
-        self.done = self.converged = not self.merit.knows(self.center)
+        self.status = Status.RUNNING if self.merit.knows(self.center) else Status.STALLED
         if self.last is not None:
             self.guessed, self.softness = False, 1.0
         self.line, self.last = None, None
@@ -89,7 +94,7 @@ class QuasiNewton:
 
     def _plan_differences(self) -> Differences:
         self._repair_hessian()
-        noise = self.state.noise
+        noise = self.known.noise
         rounding = max(_EPSILON * abs(self.center.value), noise.size) / self.unit
         size = max(const.PROBE_SIZE * math.sqrt(rounding), 1e-4 * self.length)
         # The metric may be far too soft, so limit the probes by the rounding of the value too.
@@ -122,7 +127,7 @@ class QuasiNewton:
         here, merit = self.center.u, self.merit
         gradients = self.differences.gradients(self.unit)
         if gradients is None:
-            self.done = True
+            self.status = Status.STALLED
             return
         values, rows = region_limits(self.cube, here, self.free)
         jacobian = np.vstack([gradients, rows])
@@ -148,17 +153,17 @@ class QuasiNewton:
 
         slope = float(jacobian[0] @ self.move) * self.unit
         if merit.count:
-            merit.reprice(multipliers[: merit.count] * self.unit)
+            merit.update_penalties(multipliers[: merit.count] * self.unit)
             now = merit.constraints(self.center)
             slope += merit.penalty(now + jacobian[1 : 1 + merit.count] @ self.move)
             slope -= merit.penalty(now)
         self.line = LineSearch(merit(self.center), slope, may_extend=not merit.count)
         negligible = (
-            not -slope > max(4 * _EPSILON * abs(self.line.start), self.state.noise.size)
+            not -slope > max(4 * _EPSILON * abs(self.line.start), self.known.noise.size)
             and not self.center.violation
         )
-        self.done = negligible or not np.abs(self.move).max() > 1e-15
-        self.converged = self.done and not self.corrections
+        if negligible or not np.abs(self.move).max() > 1e-15:
+            self.status = Status.STALLED if self.corrections else Status.CONVERGED
 
     def _correct_move(self, line: LineSearch, rejected: Sample) -> bool:
         """Aim further inside the constraints that had a step rejected without a value."""
@@ -170,9 +175,9 @@ class QuasiNewton:
         upper, move, length = self.upper.copy(), self.move, self.length
         self.upper[: len(excess)] -= 1.3 * np.maximum(excess, 0.0)
         self._choose_move(self.last[1])
-        if self.done:  # No room is left, so shorten the step as it was.
+        if self.status is not Status.RUNNING:  # No room is left, so shorten the step as it was.
             self.upper, self.move, self.length = upper, move, length
-            self.line, self.done = line, False
+            self.line, self.status = line, Status.RUNNING
         return self.line is not line
 
     def _learn_curvature(self, jacobian: Array) -> None:
@@ -210,12 +215,12 @@ class QuasiNewton:
             self.length *= line.best_length
             self.gains += 1
         elif -line.slope < 1e-11 * abs(line.start) + 1e-16 * self.depth:
-            self.done = self.converged = True
+            self.status = Status.CONVERGED
         elif line.near_miss is not None and self.sidesteps < const.SIDESTEPS:
             # On a crease the gradient misleads. A step off it teaches BFGS where the crease runs.
             self.center, self.length = line.near_miss, 1e-3 * self.length
             self.sidesteps += 1
         else:
-            self.done = True
-        if not self.done:
+            self.status = Status.STALLED
+        if self.status is Status.RUNNING:
             self.line, self.differences = None, self._plan_differences()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from dfds._refined import constants as const
+from dfds import _constants as const
 from dfds._refined.descent.limits import Indices
 from dfds._refined.descent.merit import Merit
 from dfds._strategy import Array, Sample

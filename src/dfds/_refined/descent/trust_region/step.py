@@ -6,16 +6,16 @@ import math
 
 import numpy as np
 
-from dfds._refined import constants as const
+from dfds import _constants as const
+from dfds._numerics.ellipsoid import Ellipsoid
+from dfds._numerics.quadratic_model import QuadraticModel
 from dfds._refined.descent.limits import Indices, limited_step, region_limits
-from dfds._refined.descent.trust_region.ellipsoid import Ellipsoid
-from dfds._refined.descent.trust_region.quadratic_model import QuadraticModel
 from dfds._strategy import Array, Cube
 
 
 def best_step(
     model: QuadraticModel,
-    region: Ellipsoid,
+    ellipsoid: Ellipsoid,
     cube: Cube,
     u: Array,
     free: Indices,
@@ -25,7 +25,7 @@ def best_step(
     slopes = model.gradients[:, 0] @ model.axes
     shift = _ball_shift(model.curvatures, slopes)
     z = model.axes @ (-slopes / (model.curvatures + shift))
-    there = u[free] + region.shape @ z
+    there = u[free] + ellipsoid.shape @ z
     if not len(constraints) and cube.region is None and there.min() >= 0 and there.max() <= 1:
         return z, constraints
 
@@ -34,14 +34,14 @@ def best_step(
     values = np.concatenate(
         [constraints + const.CONSTRAINT_MARGIN * np.linalg.norm(gradients, axis=1), values]
     )
-    rows = np.vstack([gradients @ region.inverse, rows])
+    rows = np.vstack([gradients @ ellipsoid.inverse, rows])
     least = max(0.0, -1.01 * model.curvatures[0]) + 1e-8
     shift = max(shift, least)
     for _ in range(3):  # Limits shorten the step, so ease the shift until it fills the region.
         roots = np.sqrt(model.curvatures + shift)
         basis = model.axes / roots
         w, multipliers = limited_step(
-            cube, u, free, region.shape @ basis, -slopes / roots, rows, -values
+            cube, u, free, ellipsoid.shape @ basis, -slopes / roots, rows, -values
         )
         z = basis @ w
         length = math.sqrt(z @ z)
@@ -54,7 +54,8 @@ def best_step(
 def _ball_shift(curvatures: Array, slopes: Array) -> float:
     """The least shift of the curvatures that keeps the Newton step within the unit ball.
 
-    This is Moré and Sorensen's iteration, in the Hessian's eigenbasis.
+    This is Moré and Sorensen's iteration (Nocedal and Wright 2006, (4.44)), in the Hessian's
+    eigenbasis. Ours: it stops once the step is at most 2% too long.
     """
     scale = float(abs(curvatures[0]) + np.sqrt(slopes @ slopes)) + 1e-100
     shift = max(0.0, float(abs(slopes[0]) - curvatures[0]) + 1e-10 * scale)

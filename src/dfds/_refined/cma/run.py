@@ -8,10 +8,11 @@ from heapq import nsmallest
 
 import numpy as np
 
-from dfds._refined import constants as const
+from dfds import _constants as const
+from dfds._numerics.cma import Distribution, Shape, fold, unfold
 from dfds._refined.descent.limits import place
-from dfds._refined.populations.cma_distribution import Distribution, Shape
-from dfds._refined.state import SearchState, gap, height
+from dfds._refined.knowledge import Knowledge
+from dfds._refined.ranking import gap, height
 from dfds._strategy import Array, Sample
 
 
@@ -19,17 +20,18 @@ class CMAES:
     """Hands out a generation, and adapts the distribution once all of it is back."""
 
     def __init__(
-        self, state: SearchState, start: Array, sigma: float, size: int, shape: Shape | None = None
+        self, known: Knowledge, start: Array, sigma: float, size: int, shape: Shape | None = None
     ) -> None:
-        self.state = state
+        self.known = known
         self.size = size
-        self.normal = Distribution(_unfold(start[state.ordered]), sigma, size)
+        self.normal = Distribution(unfold(start[known.space.ordered]), sigma, size)
         if shape is not None:
             self.normal.inherit(shape)
         self.shape = shape  # The latest before the run came down to one valley's last digits.
-        self.is_local = sigma < const.CMA_SIGMA
-        self.odds = [np.full(count, 1 / count) for count in state.cube.levels[state.categorical]]
-        self.leaders: deque[Sample] = deque(maxlen=10 + 30 * len(state.ordered) // size)
+        self.odds = [
+            np.full(count, 1 / count) for count in known.space.cube.levels[known.space.categorical]
+        ]
+        self.leaders: deque[Sample] = deque(maxlen=10 + 30 * len(known.space.ordered) // size)
         self.best: Sample | None = None
         self.done = False
         self.polished_at = 1.0  # The radius when its best point last went to a descent.
@@ -45,21 +47,24 @@ class CMAES:
 
         Each category has its likeliest option.
         """
-        state = self.state
-        best = nsmallest(const.CENTER_BEST, state.history.samples.values(), key=lambda s: s.rank)
+        known = self.known
+        best = nsmallest(const.CENTER_BEST, known.history.samples.values(), key=lambda s: s.rank)
         u = np.mean([sample.u for sample in best or self.leaders], axis=0)
-        u[state.categorical] = [(odds.argmax() + 0.5) / len(odds) for odds in self.odds]
+        u[known.space.categorical] = [(odds.argmax() + 0.5) / len(odds) for odds in self.odds]
         return u
 
+    def mark_polished(self) -> None:
+        self.polished_at = self.radius
+
     def surrounds(self, sample: Sample) -> bool:
-        offset = (_fold(self.normal.mean) - sample.u[self.state.ordered]) / self.radius
+        offset = (fold(self.normal.mean) - sample.u[self.known.space.ordered]) / self.radius
         return bool(offset @ offset < 4 * len(offset))
 
     def propose(self) -> tuple[Array, int] | None:
         if self.done or not self.unsent:
             return None
         index = self.unsent.pop()
-        point, cube, iterate = self.points[index].copy(), self.state.cube, self.state.iterate
+        point, cube, iterate = self.points[index].copy(), self.known.space.cube, self.known.iterate
         if cube.region is not None and iterate is not None:
             inside = place(cube, iterate.u, np.arange(len(point)), point - iterate.u)
             self.strays[index] = np.linalg.norm(inside - point).round(14)
@@ -88,12 +93,12 @@ class CMAES:
                 self._start_generation()
 
     def _start_generation(self) -> None:
-        state, rng = self.state, self.state.rng
-        self.points = np.zeros((self.size, state.cube.dimension))
-        self.points[:, state.ordered] = _fold(self.normal.sample(rng))
-        if len(state.continuous) < len(state.ordered):
+        known, rng = self.known, self.known.space.rng
+        self.points = np.zeros((self.size, known.space.cube.dimension))
+        self.points[:, known.space.ordered] = fold(self.normal.sample(rng))
+        if len(known.space.continuous) < len(known.space.ordered):
             self._shake_integers()
-        for axis, odds in zip(state.categorical, self.odds, strict=True):
+        for axis, odds in zip(known.space.categorical, self.odds, strict=True):
             self.points[:, axis] = (rng.choice(len(odds), self.size, p=odds) + 0.5) / len(odds)
         self.unsent = list(range(self.size))
         self.retried: set[int] = set()
@@ -102,10 +107,10 @@ class CMAES:
 
     def _shake_integers(self) -> None:
         """Keep trying the neighbors of discrete values after the distribution has shrunk."""
-        state = self.state
-        spacing = state.cube.spacing(self.points[0])
-        chance = const.CMA_SHAKE / (len(state.ordered) - len(state.continuous))
-        draws = state.rng.random(self.points.shape)
+        known = self.known
+        spacing = known.space.cube.spacing(self.points[0])
+        chance = const.CMA_SHAKE / (len(known.space.ordered) - len(known.space.continuous))
+        draws = known.space.rng.random(self.points.shape)
         kicks = (draws < chance).astype(float) - (draws > 1 - chance)
         self.points = (self.points + kicks * spacing).clip(0.0, 1.0)
 
@@ -120,7 +125,7 @@ class CMAES:
     def _adapt_odds(self, parents: list[int]) -> None:
         """Shift each category's odds to the parents' options, but never rule one out."""
         weights = self.normal.weights[: len(parents)]
-        for axis, odds in zip(self.state.categorical, self.odds, strict=True):
+        for axis, odds in zip(self.known.space.categorical, self.odds, strict=True):
             chosen = (self.points[parents, axis] * len(odds)).astype(int)
             odds += const.CMA_ODDS_RATE * (np.bincount(chosen, weights, len(odds)) - odds)
             np.maximum(odds, const.CMA_SHAKE / len(odds) / len(self.odds), out=odds)
@@ -128,10 +133,10 @@ class CMAES:
 
     def _is_spent(self, median: Sample) -> bool:
         """Whether the run has converged, stalled, or settled too high to beat the iterate."""
-        iterate, bottom, leader = self.state.iterate, self.state.bottom, self.leaders[-1]
+        iterate, bottom, leader = self.known.iterate, self.known.landscape.bottom, self.leaders[-1]
         assert iterate is not None
         too_long = self.normal.generation > 100 + 150 * len(self.normal.mean) ** 1.5
-        if too_long or not self.radius > self.state.noise.least_radius:
+        if too_long or not self.radius > self.known.noise.least_radius:
             return True
         if len(self.leaders) < const.CMA_FEWEST_GENERATIONS:
             return False
@@ -148,26 +153,11 @@ class CMAES:
             return spread < 1e-3 * leader.violation
         flat = spread <= 1e-14 * abs(min(recent))
         outdone = self.radius < const.CMA_SETTLED and const.HOPE * spread < behind
-        may_follow = self.polished_at < 1 or self.state.sees_one_valley
+        may_follow = self.polished_at < 1 or self.known.landscape.sees_one_valley
         if outdone and may_follow and not self.followed and bottom is not iterate:
             # A descent got ahead and stalled. The shape learned here may take it on.
-            self.normal.mean, self.followed = _unfold(iterate.u[self.state.ordered]), True
+            self.normal.move_to(unfold(iterate.u[self.known.space.ordered]))
+            self.followed = True
             self.leaders.clear()
             return False
         return flat or outdone
-
-
-def _fold(x: Array) -> Array:
-    """Map the whole line smoothly onto [0, 1], so that no sample needs repair."""
-    width = 1 + 2 * const.CMA_EDGE
-    x = width - np.abs((x + const.CMA_EDGE) % (2 * width) - width)
-    low, high = x * x / (4 * const.CMA_EDGE), 1 - (width - x) ** 2 / (4 * const.CMA_EDGE)
-    return np.where(x < 2 * const.CMA_EDGE, low, np.where(x > 1, high, x - const.CMA_EDGE))
-
-
-def _unfold(u: Array) -> Array:
-    low, high = (
-        np.sqrt(4 * const.CMA_EDGE * u) - const.CMA_EDGE,
-        1 + const.CMA_EDGE - np.sqrt(4 * const.CMA_EDGE * (1 - u)),
-    )
-    return np.where(u < const.CMA_EDGE, low, np.where(u > 1 - const.CMA_EDGE, high, u))

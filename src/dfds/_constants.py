@@ -6,16 +6,14 @@ constant each time that it needs it, so an ablation or the tuner can set another
 
 import math
 
-# Accounts. For each part, in evaluations for each of N + 10: what one attempt costs, and its
-# patience. Last, whether it starts as if it had just gained.
-ACCOUNTS = {
-    "model": (2, 5, True),  # It gains often or not at all.
-    "polish": (15, 15, True),  # A descent can stall for a few gradients and recover.
-    "rays": (6, 30, True),  # An attempt is a few rays.
-    "discrete": (2.5, 100, True),  # An attempt is a sweep or two of single moves.
-    "cma": (12, 1000, False),  # A run pays only at its end, so it needs much patience.
-    "restarts": (8, 100, False),  # An attempt is a descent or two.
-}
+# Accounts. Each holds what one attempt of the part costs and the part's patience, both in
+# evaluations for each of N + 10, and whether the part starts as if it had just gained.
+MODEL_ACCOUNT = (2, 5, True)  # The surrogate gains often or not at all.
+POLISH_ACCOUNT = (15, 15, True)  # A descent can stall for a few gradients and recover.
+RAYS_ACCOUNT = (6, 30, True)  # An attempt is a few rays.
+DISCRETE_ACCOUNT = (2.5, 100, True)  # An attempt is a sweep or two of single moves.
+CMA_ACCOUNT = (12, 1000, False)  # A run of CMA-ES pays only at its end.
+RESTART_ACCOUNT = (8, 100, False)  # An attempt is a descent or two.
 GAIN_BONUS = 5.0  # A part that has just gained is likely to gain again.
 LARGE_GAIN = 1e-3  # A smaller share of the iterate's depth only adds digits.
 LEAST_GAIN = 1e-20  # A smaller share of it is of no use to anyone.
@@ -34,12 +32,12 @@ RAYS_SEPARABLE = 10.0  # And so many times more where each variable has had a be
 DISCRETE_SHARE = 1.0  # A single move costs one evaluation.
 RESTART_SHARE = 0.7  # Where descents are easy. It is also the factor on the next three.
 RESTARTS_LEAST = 0.05  # A few even where descents are hard, to notice if that changes.
-RESTARTS_NEEDED = 5.0  # Under constraints nothing else does as well.
+RESTARTS_CONSTRAINED = 5.0  # Under constraints nothing else does as well.
 RESTARTS_CLUSTER = 10.0  # Among many smooth valleys in no funnel, as a cluster of atoms has.
 CMA_SHARE = 10.0  # In a long run most of the turns, since nothing else follows a rugged funnel.
 CMA_NO_FUNNEL = 1 / 3  # What is left of that where no funnel shows: it may yet find one.
 CMA_FINISHED = 0.2  # And at the exact bottom of the only valley in sight, where restarts do better.
-POPULATION_AGE = 1500  # The evaluations over which the shares turn from the polish to the others.
+MATURE_RUN = 1500  # The evaluations over which the shares turn from the polish to the others.
 NOISY_SHARE = 0.1  # What is left of its share, under noise, to a part that does not average it out.
 UNIFORM_RAY_PERIOD = 50  # One proposal in so many is on a uniform ray, so the search converges.
 
@@ -103,8 +101,7 @@ NOISE_MARGIN = 1000.0  # And once quasi-Newton steps gain less than so many for 
 CENTER_POINTS = 200  # A population's centre is not worth evaluating before it has seen so many.
 CENTER_BEST = 30  # It is the mean of so many of the best points, whose luck then cancels.
 CENTER_RATE = 0.25  # Its value is the average of the last few there.
-DOUBT = 1.0  # A point is believed best by its estimate plus so many of the model's deviations,
-OWN_DOUBT = 2.0  # and never thought better than its own value less so many of the noise's.
+OWN_VALUE_MARGIN = 2.0  # and never thought better than its own value less so many of the noise's.
 NOISE_PERIOD = 12  # With `noisy`, the favorite point is repeated after so many results,
 NOISE_SHARE = 0.03  # and this share of all so far: a long run's other points average too.
 RECOMMENDATION_LAG = 0.04  # Its evidence is renewed at a new best value, and after this share more.
@@ -172,10 +169,11 @@ PROBE_SIZE = 4.0  # A difference's step, in units that balance rounding against 
 NOISY_PROBE = 4.0  # Its limit under noise, in the same units for the objective's overall depth.
 TRUST_MOST_VARIABLES = 40  # Above this, fitting a quadratic costs too much time.
 TRUST_BUDGET = (100, 11)  # Evaluations, and more for each variable, before differences take over.
-GAIN_WINDOW = 3.0  # For each of N + 2: a descent's recent gain spans a couple of gradients.
+GAIN_WINDOW = 3  # For each of N + 2: a descent's recent gain spans a couple of gradients.
 RANDOM_RESTARTS = 0.2  # The share of restarts that pass over a waiting option, to see new places.
 LONG_VALLEY = 8.0  # From this ratio of the trust region's axes, quasi-Newton steps do better.
 STIFF_VALLEY = 14.0  # From this ratio of top to median curvature, they do better from the start.
+STIFF_VARIABLES = 8  # With fewer, the trust region learns even a stiff valley soon enough.
 BFGS_SOFTNESS = 1e-4  # BFGS mends too low a curvature in one step, but too high a one slowly.
 FIRST_RADIUS = 0.25  # Wide, so that the first quadratic sees the trend and not the ripples.
 LATER_RADIUS = 0.02  # Narrow, since a later iterate already lies in its valley.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dposv, dpotrf, dsyevd, dtrtrs
 
-from dfds._refined import constants as const
+from dfds import _constants as const
 from dfds._strategy import Array
 
 
@@ -28,7 +28,21 @@ class QuadraticModel:
 def fit(
     points: Array, rises: Array, prior: Array, variables: Array, noise: float
 ) -> QuadraticModel | None:
-    """Powell's least-change model (NEWUOA), as a Gaussian process that distrusts far points.
+    """The posterior mean of a Gaussian process over the quadratics through the centre.
+
+    A rise at z is gᵀz + zᵀHz/2 + e(z), with a flat prior on the gradient g, the prior Hessian H,
+    and a departure e whose covariance between z and y is
+
+        (zᵀy)²                               a change of the Hessian in any entry
+        + PRIOR_ISOTROPIC·|z|²|y|²           all curvatures changing together
+        + PRIOR_SEPARATE·Σᵢ (aᵢᵀz)²(aᵢᵀy)²   one variable's curvature changing, along its axis aᵢ
+        + PRIOR_CUBIC·ν·(zᵀy)³               third-order terms, which the model then leaves out
+        + ν                                  the centre's own noise, which all rises share
+        + [z = y]·(ν + PRIOR_REMAINDER·|z|⁶) each point's noise, and what no polynomial explains
+
+    where ν is `noise`. With the first line alone, this is the update of least Frobenius norm in
+    Powell's NEWUOA (2006, section 3). The other lines are ours. The gradient comes from generalized
+    least squares (Rasmussen and Williams 2006, (2.42)).
 
     `points` are rows relative to the centre, in units of the trust radius. `rises` has a column
     for each function, relative to the centre's value; the first has the `prior` Hessian.
@@ -38,7 +52,6 @@ def fit(
     products = points @ points.T
     squares = products.diagonal().copy()
     separate = np.square(points @ variables.T)
-    # The last feature is the centre's own noise, which all the rises share.
     features = np.empty((count, dimension + 2))
     features[:, :dimension] = separate * const.PRIOR_SEPARATE**0.5
     features[:, dimension] = squares * const.PRIOR_ISOTROPIC**0.5

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, minimize
 
-from dfds._refined.descent.quadratic_program import project
-from dfds._refined.descent.quasi_newton.curvature import bfgs_update, conjugate_axes
-from dfds._refined.descent.trust_region import quadratic_model
-from dfds._refined.populations.cma_es import _fold, _unfold
+from dfds._numerics import quadratic_model
+from dfds._numerics.bfgs import bfgs_update, conjugate_axes
+from dfds._numerics.cma import fold, unfold
+from dfds._numerics.quadratic_program import project
 
 
 def positive_matrix(rng, size):
@@ -62,7 +62,7 @@ def test_bfgs_stays_positive_and_learns_positive_curvature(factor):
 
 def test_folding_covers_the_cube_and_never_leaves_it():
     u = np.linspace(0, 1, 101)
-    np.testing.assert_allclose(_fold(_unfold(u)), u, atol=1e-12)
-    folded = _fold(np.linspace(-7, 7, 1001))
+    np.testing.assert_allclose(fold(unfold(u)), u, atol=1e-12)
+    folded = fold(np.linspace(-7, 7, 1001))
     assert folded.min() >= 0
     assert folded.max() <= 1

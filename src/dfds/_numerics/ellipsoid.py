@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dsyevd
 
-from dfds._refined import constants as const
+from dfds import _constants as const
 from dfds._strategy import Array
 
 
@@ -34,6 +34,9 @@ class Ellipsoid:
         """The ratio of the model's largest curvature in the cube to its median one."""
         sizes = np.abs(dsyevd(self.inverse.T @ self.hessian @ self.inverse, compute_v=0)[0])
         return float(sizes.max() / (np.median(sizes) + 1e-300))
+
+    def keep(self, hessian: Array) -> None:
+        self.hessian = hessian
 
     def rescale(self, factor: float) -> None:
         self.shape = self.shape * factor

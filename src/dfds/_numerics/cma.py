@@ -1,8 +1,8 @@
 """The normal distribution that CMA-ES adapts.
 
-Formulas and constants follow N. Hansen, "The CMA Evolution Strategy: A Tutorial"
-(arXiv:1604.00772), with negative weights. It is written here because its state must be plain
-data and its randomness the search's own.
+The numbers in brackets are the equations of N. Hansen, "The CMA Evolution Strategy: A Tutorial"
+(arXiv:1604.00772). It is written here because its state must be plain data and its randomness the
+search's own.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dsyevd
 
-from dfds._refined import constants as const
+from dfds import _constants as const
 from dfds._strategy import Array
 
 
@@ -36,20 +36,22 @@ class Distribution:
         self.generation = 0
         self.normals = self.steps = np.zeros((0, n))
 
-        raw = math.log((size + 1) / 2) - np.log(np.arange(1, size + 1))
+        raw = math.log((size + 1) / 2) - np.log(np.arange(1, size + 1))  # (49)
         good, bad = raw[raw > 0], raw[raw <= 0]
         self.parents = len(good)
-        self.mass = mass = float(good.sum() ** 2 / (good @ good))
-        self.sigma_rate = (mass + 2) / (n + mass + 3)
-        self.damping = 1 + 2 * max(0.0, math.sqrt((mass - 1) / (n + 1)) - 1) + self.sigma_rate
-        self.path_rate = (4 + mass / n) / (n + 4 + 2 * mass / n)
+        self.mu_eff = mu_eff = float(good.sum() ** 2 / (good @ good))
+        # (55), with 3 in place of 5 as in pycma, so that the step size adapts a little faster.
+        self.sigma_rate = (mu_eff + 2) / (n + mu_eff + 3)
+        self.damping = 1 + 2 * max(0.0, math.sqrt((mu_eff - 1) / (n + 1)) - 1) + self.sigma_rate
+        self.path_rate = (4 + mu_eff / n) / (n + 4 + 2 * mu_eff / n)  # (56)
+        # (57) and (58). A diagonal matrix learns faster (Ros and Hansen 2008).
         speed = (n + 2) / 3 if self.diagonal else 1.0
-        self.rank_one = speed * 2 / ((n + 1.3) ** 2 + mass)
-        rank_mu = speed * 2 * (mass - 1.75 + 1 / mass) / ((n + 2) ** 2 + mass)
+        self.rank_one = speed * 2 / ((n + 1.3) ** 2 + mu_eff)
+        rank_mu = speed * 2 * (mu_eff - 1.75 + 1 / mu_eff) / ((n + 2) ** 2 + mu_eff)
         self.rank_mu = min(1 - self.rank_one - 1e-8, rank_mu)
-        negative = min(
+        negative = min(  # (50) to (53)
             1 + self.rank_one / self.rank_mu,
-            1 + 2 * bad.sum() ** 2 / (bad @ bad) / (mass + 2),
+            1 + 2 * bad.sum() ** 2 / (bad @ bad) / (mu_eff + 2),
             (1 - self.rank_one - self.rank_mu) / (n * self.rank_mu),
         )
         self.weights = np.concatenate([good / good.sum(), -negative * bad / bad.sum()])
@@ -65,8 +67,11 @@ class Distribution:
         self.axes, self.scales = shape.axes, scales
         self.covariance = scales**2 if self.diagonal else (self.axes * scales**2) @ self.axes.T
 
+    def move_to(self, mean: Array) -> None:
+        self.mean = mean
+
     def sample(self, rng: np.random.Generator) -> Array:
-        """A generation, a point in each row."""
+        """A generation, a point in each row: (38) to (40), but with orthogonal normal vectors."""
         self.normals = _orthogonal_normals(rng, self.size, len(self.mean))
         self.steps = self.normals * self.scales
         if not self.diagonal:
@@ -79,20 +84,21 @@ class Distribution:
         steps, normals = self.steps[order], self.normals[order]
         good = self.weights[:parents]
         shift, white = good @ steps[:parents], good @ normals[:parents]
-        self.mean = self.mean + self.sigma * shift
+        self.mean = self.mean + self.sigma * shift  # (41), (42)
         self.generation += 1
 
+        # (43) and (44). Ours: the step size grows by at most a factor of e.
         rate = self.sigma_rate
         white = white if self.diagonal else self.axes @ white
         self.sigma_path *= 1 - rate
-        self.sigma_path += math.sqrt(rate * (2 - rate) * self.mass) * white
+        self.sigma_path += math.sqrt(rate * (2 - rate) * self.mu_eff) * white
         length = math.sqrt(self.sigma_path @ self.sigma_path) / self.typical_length
         self.sigma *= math.exp(min(1.0, rate / self.damping * (length - 1)))
         steady = length < (1.4 + 2 / (n + 1)) * math.sqrt(1 - (1 - rate) ** (2 * self.generation))
 
-        rate = self.path_rate
+        rate = self.path_rate  # (45) to (47)
         self.path *= 1 - rate
-        self.path += steady * math.sqrt(rate * (2 - rate) * self.mass) * shift
+        self.path += steady * math.sqrt(rate * (2 - rate) * self.mu_eff) * shift
         weights = self.weights.copy()
         weights[parents:] *= n / (normals[parents:] ** 2).sum(axis=1)
         lost = (not steady) * rate * (2 - rate)
@@ -119,3 +125,19 @@ def _orthogonal_normals(rng: np.random.Generator, count: int, n: int) -> Array:
     lengths = np.linalg.norm(blocks, axis=2) * np.sign(r.diagonal(axis1=1, axis2=2))
     normals[:whole] = (q.transpose(0, 2, 1) * lengths[:, :, None]).reshape(whole, n)
     return normals
+
+
+def fold(x: Array) -> Array:
+    """Map the whole line smoothly onto [0, 1], so that no sample needs repair."""
+    width = 1 + 2 * const.CMA_EDGE
+    x = width - np.abs((x + const.CMA_EDGE) % (2 * width) - width)
+    low, high = x * x / (4 * const.CMA_EDGE), 1 - (width - x) ** 2 / (4 * const.CMA_EDGE)
+    return np.where(x < 2 * const.CMA_EDGE, low, np.where(x > 1, high, x - const.CMA_EDGE))
+
+
+def unfold(u: Array) -> Array:
+    low, high = (
+        np.sqrt(4 * const.CMA_EDGE * u) - const.CMA_EDGE,
+        1 + const.CMA_EDGE - np.sqrt(4 * const.CMA_EDGE * (1 - u)),
+    )
+    return np.where(u < const.CMA_EDGE, low, np.where(u > 1 - const.CMA_EDGE, high, u))

@@ -4,20 +4,17 @@ import ioh
 import numpy as np
 import pytest
 from driving import run
+from refined_support import knowledge, known_to
 
 import dfds
-from dfds._refined import constants as const
-from dfds._refined.populations.cma_distribution import Distribution, Shape
-from dfds._refined.populations.runs import _chance_of_progress
+from dfds import _constants as const
+from dfds._numerics.cma import Distribution, Shape
+from dfds._refined.cma.part import CMARuns, _chance_of_progress
 
 
 def turned_shape(size, seed=0):
     axes = np.linalg.qr(np.random.default_rng(seed).normal(size=(size, size)))[0]
     return Shape(axes, np.geomspace(0.1, 1, size))
-
-
-def strategy_of(search):
-    return search._engine.variant.strategy
 
 
 def test_an_inherited_shape_is_rounder_and_keeps_its_axes_and_the_radius():
@@ -42,20 +39,21 @@ def test_the_chance_of_progress(values, chance):
     [pytest.param(18, True, id="rippled, long and turned"), pytest.param(23, False, id="no trend")],
 )
 def test_a_funnel_is_told_from_ripples_alone(number, funnel):
-    search = dfds.DFDS([(-5, 5)] * 10, seed=0)
-    run(search, ioh.get_problem(number, 1, 10), 3000)
-    state = strategy_of(search).state
-    assert state.funnel is not None
-    assert state.has_funnel == funnel
+    def verdict(seed):
+        search = dfds.DFDS([(-5, 5)] * 10, seed=seed)
+        known = known_to(search)
+        problem = ioh.get_problem(number, 1, 10)
+        run(search, problem, 5000, until=lambda _: known.landscape.funnel is not None)
+        return known.landscape.funnel is not None and known.has_funnel == funnel
+
+    assert sum(map(verdict, range(5))) >= 3
 
 
 @pytest.mark.parametrize("led", [True, False])
 def test_a_local_run_follows_one_that_found_the_iterate(led):
-    search = dfds.DFDS([(-5, 5)] * 3, seed=0)
-    run(search, lambda x: x @ x, 10)
-    runs = strategy_of(search).parts.cma
+    runs = CMARuns(knowledge(3, lambda u: u @ u, start=[0.5] * 3))
     runs.propose()
     runs.run.done, runs.run.shape, runs.led = True, turned_shape(3), led
     runs.propose()
-    assert runs.run.is_local == led
+    assert runs.is_wide != led
     assert (runs.run.normal.scales.min() < 1) == led

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import nnls
 
-from dfds._refined import constants as const
+from dfds import _constants as const
 from dfds._strategy import Array
 
 
@@ -30,7 +30,7 @@ def project(point: Array, rows: Array, upper: Array, soft: int) -> tuple[Array, 
 
 
 def _least_distance(rows: Array, upper: Array) -> tuple[Array, Array] | None:
-    """The shortest v with rows @ v <= upper (Lawson and Hanson's LDP)."""
+    """The shortest v with rows @ v <= upper (Lawson and Hanson 1974, chapter 23)."""
     scale = -upper.min()
     if scale <= 0:
         return np.zeros(rows.shape[1]), np.zeros(len(rows))

@@ -9,7 +9,11 @@ from dfds._strategy import Array
 
 
 def bfgs_update(hessian: Array, move: Array, change: Array) -> Array:
-    """The BFGS formula for a move and the change of gradient along it."""
+    """B + yyᵀ/(sᵀy) − BssᵀB/(sᵀBs), for a move s and the change y of the gradient along it.
+
+    This is (6.19) of Nocedal and Wright 2006, with Powell's damping (their Procedure 18.2).
+    Ours: first, a Hessian that was too high along the move is scaled down as a whole.
+    """
     expected = hessian @ move
     predicted, measured = move @ expected, move @ change
     if 0 < measured < predicted:

@@ -1,6 +1,7 @@
 """A Gaussian process with a Matérn 5/2 kernel and a length for each variable.
 
-Formulas follow Rasmussen and Williams, "Gaussian Processes for Machine Learning", chapters 2 and 5.
+The numbers in brackets are the equations of Rasmussen and Williams, "Gaussian Processes for Machine
+Learning" (2006).
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
 from scipy.optimize import fmin_l_bfgs_b
 
-from dfds._refined import constants as const
+from dfds import _constants as const
 from dfds._strategy import Array, Mask
 
 _LOG_LENGTHS = (math.log(1e-3), math.log(1e2))
@@ -72,19 +73,19 @@ class GaussianProcess:
 
     def expect(self, pending: Array) -> None:
         """Take points to come out as predicted, but no better than the best, and so avoid them."""
-        believed = self.predict_means(pending)
-        believed[:, 0] = np.maximum(believed[:, 0], self.fitted[:, 0].min())
+        expected = self.predict_means(pending)
+        expected[:, 0] = np.maximum(expected[:, 0], self.fitted[:, 0].min())
         self._factorize(
             np.vstack([self.points, pending]), np.append(self.counts, [1] * len(pending))
         )
-        white = self.inverse_factor @ (np.vstack([self.targets, believed]) - self.mean)
+        white = self.inverse_factor @ (np.vstack([self.targets, expected]) - self.mean)
         self.weights = self.inverse_factor.T @ white
 
     def predict_means(self, points: Array) -> Array:
         return self.mean + self._covariance(points) @ self.weights
 
     def predict(self, points: Array) -> tuple[Array, Array]:
-        """The means and the standard deviations, without noise: a row for each point."""
+        """The means and the standard deviations, without noise: (2.25) and (2.26)."""
         covariance = self._covariance(points)
         white = covariance @ self.inverse_factor.T
         left = np.maximum(1 - np.einsum("ij,ij->i", white, white), 1e-12)
@@ -105,7 +106,7 @@ class GaussianProcess:
         return mean, white - ones[:, None] * mean
 
     def _loss(self, parameters: Array) -> tuple[float, Array]:
-        """Minus the log posterior and its gradient, with each column's variance at its best."""
+        """(5.8) and its gradient (5.9), negated, with log-normal priors and the best variances."""
         (count, dimension), columns = self.points.shape, self.targets.shape[1]
         noise = math.exp(parameters[-1]) / self.counts
         scaled = self.features(self.points, np.exp(parameters[:-1]))
@@ -142,7 +143,7 @@ def distances(first: tuple[Array, Array], second: tuple[Array, Array]) -> Array:
 
 
 def _matern(apart: Array) -> tuple[Array, Array]:
-    """The correlations, and their exponential factor."""
+    """The correlations (1 + r + r²/3)·exp(−r) of (4.17), and their exponential factor."""
     decay = np.exp(-apart)
     covariance = apart / 3
     covariance += 1
