@@ -2,6 +2,7 @@
 
 import numpy as np
 from pymoo.core.problem import ElementwiseProblem, Problem
+from pymoo.core.repair import Repair
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
 
@@ -59,3 +60,14 @@ class Mixed(ElementwiseProblem):
     def _evaluate(self, X, out):
         self.points.append(dict(X))
         out["F"] = self.function(X)
+
+
+class Repaired(Repair):
+    """Applies a function to each point."""
+
+    def __init__(self, function):
+        super().__init__()
+        self.function = function
+
+    def _do(self, problem, X, **kwargs):
+        return np.array([self.function(x) for x in X])

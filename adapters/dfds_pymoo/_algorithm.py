@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import warnings
 from functools import cached_property
 from typing import Any, Literal, Unpack
 
+import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
@@ -22,16 +24,23 @@ from dfds_pymoo._keywords import (
     check_extras,
     check_keywords,
     check_operators,
+    check_static,
+    warn_of_single_points,
 )
+from dfds_pymoo._memory import Memory
+from dfds_pymoo._operators import stated_vtype
 from dfds_pymoo._optimum import Optimum, Told
-from dfds_pymoo._outcome import check_outcome
+from dfds_pymoo._outcome import check_outcome, constraints_of
 from dfds_pymoo._output import DFDSOutput
 from dfds_pymoo._pending import PendingProposals
-from dfds_pymoo._starts import as_population, single_point, starting_individuals
+from dfds_pymoo._starts import as_population, as_start, point_of, sampled, single_point
 from dfds_pymoo._termination import evaluation_budget, read_termination
 from dfds_pymoo._variables import Variables, variables_of
 
-PICKLE_VERSION = 2
+PICKLE_VERSION = 3
+MOST_REPEATS = 1000  # In a row, after which a repair is taken to have no new point left.
+MOST_WAITING = 10  # Repeats of points still out, for each point of a batch, before it is cut short.
+REPAIR_FAILED = "The repair gave a point with NaN or outside the bounds. DFDS skips such points."
 
 
 class DFDS(AlgorithmBase):
@@ -46,10 +55,12 @@ class DFDS(AlgorithmBase):
         max_directions: End the run when this many directions in a row have failed.
         noisy: Whether the same point gives different values. If so, points may be repeated, and
             the result is the point believed best, with an estimate as its F.
-        batch_size: Points in a generation. Set it to the number of parallel workers.
+        batch_size: Points in a generation, by default 1. Set it to the number of parallel workers.
         sampling: Points for the first generation: an array, a sampling operator or a
-            population, whose evaluated individuals are not evaluated again.
-        repair: A pymoo repair operator, applied to each point before it is evaluated.
+            population, whose evaluated individuals are not evaluated again. An operator that
+            draws bits or integers makes the variables so.
+        repair: A pymoo repair operator, applied to each point before it is evaluated. Unless
+            `noisy`, a point that it leads to again is not evaluated again.
         **kwargs: The keywords of every pymoo algorithm, such as `termination` and `callback`.
 
     Attributes:
@@ -70,7 +81,7 @@ class DFDS(AlgorithmBase):
         epsilon: float | None = None,
         max_directions: int | None = None,
         noisy: bool = False,
-        batch_size: int = 1,
+        batch_size: int | None = None,
         sampling: Any = None,
         repair: Any = None,
         **kwargs: Unpack[HostKeywords],
@@ -86,7 +97,7 @@ class DFDS(AlgorithmBase):
         self.epsilon = epsilon
         self.max_directions = max_directions
         self.noisy = noisy
-        self.batch_size = batch_size
+        self.batch_size = batch_size or 1
         self.sampling = sampling
         self.repair = repair
         dfds.check_options(**{name: getattr(self, name) for name in SEARCH_KEYWORDS})
@@ -98,7 +109,11 @@ class DFDS(AlgorithmBase):
         self._starts: list[Individual] = []
         self._spent = 0  # Evaluations told, less those that `sampling` brought along.
         self._optimum = Optimum()
+        self._memory = Memory()
         self._stop_reason: dfds.StopReason | None = None
+        self._has_batch_size = batch_size is not None
+        self._vtype: type | None = None  # As the operators state it.
+        self._repeats = 0  # Proposals in a row that the repair led to no new point.
 
     def setup(
         self, problem: Problem, verbose: bool | None = None, progress: bool = False, **kwargs: Any
@@ -115,10 +130,17 @@ class DFDS(AlgorithmBase):
         check_batch_size(options["batch_size"])
         check_operators(options["sampling"], options["repair"])
         kwargs["termination"] = read_termination(kwargs.get("termination", self.termination))
+        check_static(kwargs.get("callback", self.callback))
 
-        variables = variables_of(problem)
+        sampling, repair = options["sampling"], options["repair"]
+        # The samples decide the search's variables, so they need its seed before it exists.
+        seed = dfds.DFDS([(0, 1)], variant="paper", seed=options["seed"]).settings.seed
+        items = sampled(sampling, problem, options["batch_size"], seed)
+        vtype = stated_vtype(problem, list(map(point_of, items)), callable(sampling), repair)
+        variables = variables_of(problem, vtype)
         x0 = single_point(options["x0"])
         keywords = {name: options[name] for name in SEARCH_KEYWORDS}
+        keywords["seed"] = seed
         keywords["x0"] = None if x0 is None else variables.to_vector(x0, "x0")
         keywords["equality_tolerance"] = equality_tolerance()
         search: dfds.DFDS | dfds.ParetoSearch
@@ -126,17 +148,17 @@ class DFDS(AlgorithmBase):
             search = dfds.DFDS(variables.bounds, **keywords)
         else:
             search = dfds.ParetoSearch(variables.bounds, problem.n_obj, **keywords)
-        starts = starting_individuals(
-            options["sampling"], problem, variables, options["batch_size"], search.settings.seed
-        )
+        starts = [as_start(item, problem, variables) for item in items]
+        if not (self._has_batch_size or "batch_size" in kwargs or self.batch_size > 1):
+            warn_of_single_points(problem, kwargs["termination"])
 
-        self.search, self._variables, self._starts = search, variables, starts
+        self.search, self._variables, self._vtype, self._starts = search, variables, vtype, starts
         super().setup(problem, self.verbose if verbose is None else verbose, progress, **kwargs)
         return self
 
     @cached_property
     def _variables(self) -> Variables:
-        return variables_of(self.problem)
+        return variables_of(self.problem, self._vtype)
 
     def _live_search(self) -> dfds.DFDS | dfds.ParetoSearch:
         if self.problem is None:
@@ -164,7 +186,7 @@ class DFDS(AlgorithmBase):
         try:
             self.evaluator.eval(self.problem, infills, algorithm=self)
         except BaseException:  # Ctrl-C too. Free the batch, for the run may be taken up again.
-            for proposal in self._pending.withdraw(infills):
+            for proposal in self._pending.withdraw(infills) + self._memory.withdraw():
                 self._live_search().discard(proposal)
             raise
         for X, asked in lent:
@@ -181,15 +203,7 @@ class DFDS(AlgorithmBase):
         self._count_last_generation()
 
     def _next_generation(self) -> Population:
-        if self._starts:
-            individuals = self._take_starts()
-        else:
-            individuals = self._propose(self._affordable(self.batch_size))
-        if self.repair is not None:
-            unevaluated = [each for each in individuals if not each.evaluated]
-            if unevaluated:
-                self.repair(self.problem, Population(unevaluated), random_state=self.random_state)
-        return Population(individuals)
+        return Population(self._take_starts() or self._propose(self._affordable(self.batch_size)))
 
     def _affordable(self, wanted: int) -> int:
         """Trim a batch to the budget. Whoever asks beyond the budget still gets points."""
@@ -201,25 +215,77 @@ class DFDS(AlgorithmBase):
         return wanted
 
     def _take_starts(self) -> list[Individual]:
-        starts, self._starts = self._starts, []
-        evaluated = [each for each in starts if each.evaluated]
-        unevaluated = [each for each in starts if not each.evaluated]
+        evaluated = [each for each in self._starts if each.evaluated]
+        unevaluated = [each for each in self._starts if not each.evaluated]
         count = self._affordable(len(unevaluated))
+        self._memory.out.update(map(self._key, evaluated))
+        new = [each for each in self._repaired(unevaluated[:count]) if self._is_new(each)]
         self._spent -= len(evaluated)
         self._starts = unevaluated[count:]
-        return evaluated + unevaluated[:count]
+        return evaluated + new
 
     def _propose(self, count: int) -> list[Individual]:
         search = self._live_search()
-        individuals = []
-        for _ in range(count):
+        individuals: list[Individual] = []
+        is_last = False
+        while len(individuals) < count and not is_last:
             proposal = search.ask()
             individual = Individual(X=self._variables.to_host(proposal.x), phase=proposal.phase)
+            is_last = search.stop_reason is dfds.StopReason.EXHAUSTED  # The rest would be repeats.
+            if self.repair is None or self._is_new(*self._repaired([individual])):
+                self._repeats = 0
+            else:
+                self._repeats += 1
+                is_last |= self._repeats % MOST_REPEATS == 0
+                if individuals or not is_last:
+                    self._skip(proposal, individual)
+                    is_last |= (
+                        bool(individuals) and len(self._memory.waiting) > MOST_WAITING * count
+                    )
+                    continue
+                self._end_with(individual)
             self._pending.add(individual, proposal)
             individuals.append(individual)
-            if search.stop_reason is dfds.StopReason.EXHAUSTED:  # The rest would be repeats.
-                break
         return individuals
+
+    def _repaired(self, individuals: list[Individual]) -> list[Individual]:
+        if self.repair is not None and individuals:
+            self.repair(self.problem, Population(individuals), random_state=self.random_state)
+        return individuals
+
+    def _key(self, individual: Individual) -> bytes:
+        return self._variables.to_vector(individual.X, "A point from repair").tobytes()
+
+    def _is_new(self, individual: Individual) -> bool:
+        key = self._valid_key(individual)
+        return key is not None and (self._memory.claim(key) or self.noisy)
+
+    def _valid_key(self, individual: Individual) -> bytes | None:
+        try:
+            return self._key(individual)
+        except ValueError:  # As when a repair divides by a sum of 0, or rounds past a bound.
+            warnings.warn(REPAIR_FAILED, stacklevel=1)
+            return None
+
+    def _skip(self, proposal: dfds.Proposal, repaired: Individual) -> None:
+        if key := self._valid_key(repaired):
+            self._memory.waiting.append((proposal, key))
+            self._answer_repeats()
+        else:
+            self._live_search().tell(proposal, math.nan)
+
+    def _answer_repeats(self) -> None:
+        """Each is told at its own x, not at the repaired one, or it could be proposed again."""
+        for proposal, known in self._memory.take_answered():
+            self._live_search().tell(proposal, known.F, **constraints_of(known, self.problem))
+            self._update_optimum([(known, proposal.x)])
+
+    def _end_with(self, repeat: Individual) -> None:
+        """A generation cannot be empty, so the last holds an old point, marked as evaluated."""
+        if known := self._memory.measured.get(self._key(repeat)):
+            repeat.set_by_dict(**known.data, F=known.F, G=known.G, H=known.H, evaluated=set("FGH"))
+            self._spent, self._repeats = self._spent - 1, MOST_REPEATS
+            self.termination.terminate()
 
     def advance(self, infills: Any = None, **kwargs: Any) -> Population | Result:
         """Take evaluated individuals, asked for or not. A refusal changes nothing."""
@@ -234,6 +300,7 @@ class DFDS(AlgorithmBase):
         self._ensure_started()
         self._tell_search(told, numbers)
         self._update_optimum(told)
+        self._answer_repeats()
         self.pop = infills
         # An evaluator other than ours has not counted, and an n_eval limit would never fire.
         self._spent += len(infills)
@@ -255,16 +322,16 @@ class DFDS(AlgorithmBase):
         return numbers
 
     def _tell_search(self, told: Told, numbers: list[int | None]) -> None:
-        search, problem = self._live_search(), self.problem
+        search = self._live_search()
         for (individual, x), number in zip(told, numbers, strict=True):
-            G = individual.G if problem.n_ieq_constr else None
-            H = individual.H if problem.n_eq_constr else None
+            if self.noisy or self.repair is not None:
+                self._memory.add(individual, x.tobytes())
             if number is None:
-                search.observe(x, individual.F, inequalities=G, equalities=H)
+                search.observe(x, individual.F, **constraints_of(individual, self.problem))
                 self.phase = None
             else:
                 proposal = self._pending.proposals.pop(number)
-                search.tell(proposal, individual.F, inequalities=G, equalities=H, x=x)
+                search.tell(proposal, individual.F, x=x, **constraints_of(individual, self.problem))
                 self.phase = proposal.phase
         if isinstance(search, dfds.DFDS):
             self.failed_directions = search.failed_directions
@@ -274,7 +341,7 @@ class DFDS(AlgorithmBase):
         if isinstance(search, dfds.ParetoSearch):
             opt = self._optimum.pareto_front(told, search.front)
         elif self.noisy:
-            opt = self._optimum.estimate(told, search.recommendation, self._variables)
+            opt = self._optimum.estimate(told, search.recommendation, self._variables, self._memory)
         else:
             opt = self._optimum.best(told)
         if opt is not None:
@@ -294,6 +361,8 @@ class DFDS(AlgorithmBase):
             result.message = f"No feasible point was found; the least violation is {violation:.3g}."
         elif self._stop_reason is not None:
             result.message = self._stop_reason.message
+        elif self._repeats >= MOST_REPEATS:
+            result.message = "The repair leads to no new point any more."
         elif self.has_next():
             result.message = "The run has not ended."
         else:
@@ -306,9 +375,10 @@ class DFDS(AlgorithmBase):
         state.pop("_variables", None)
         if self._is_copied_for_history():  # There, a growing search would cost O(n²).
             state.update(search=None, sampling=None)
-            state.update(_pending={}, _optimum={"rank": self._optimum.rank})
+            state.update(_pending={}, _memory={}, _optimum={"rank": self._optimum.rank})
         else:
             state.update(_pending=vars(self._pending), _optimum=vars(self._optimum))
+            state.update(_memory=vars(self._memory))
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -322,6 +392,14 @@ class DFDS(AlgorithmBase):
             pending = dict(state.pop("_tickets"))
             pending["proposals"] = pending.pop("pending", {})
             state.update(_pending=pending, _optimum={"rank": state.pop("_best_rank")}, noisy=False)
+        if version < 3:
+            state.update(_has_batch_size=state["batch_size"] > 1, _vtype=None, _repeats=0)
+            measured = {
+                key: Individual(F=np.array([math.inf]), G=G, H=H)  # F was not kept.
+                for key, (G, H) in state["_optimum"].pop("constraints", {}).items()
+            }
+            state["_memory"] = {"measured": measured}
         self.__dict__.update(state)
         self._pending = PendingProposals(**state["_pending"])
         self._optimum = Optimum(**state["_optimum"])
+        self._memory = Memory(**state["_memory"])

@@ -4,19 +4,26 @@ from __future__ import annotations
 
 import difflib
 import inspect
+import warnings
 from collections.abc import Collection, Container, Iterable
 from numbers import Integral
 from typing import Any, TypedDict
 
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
+from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 from pymoo.core.sampling import Sampling
+from pymoo.core.termination import Termination
+from pymoo.problems.dyn import TimeSimulation
+
+from dfds_pymoo._termination import counts_generations
 
 SEARCH_KEYWORDS = ("variant", "seed", "step", "epsilon", "max_directions", "noisy")
 OWN_KEYWORDS = (*SEARCH_KEYWORDS, "x0", "batch_size", "sampling", "repair")
 HOST_KEYWORDS = tuple(inspect.signature(Algorithm).parameters.keys() - {"kwargs"})
 KNOWN_KEYWORDS = sorted({*OWN_KEYWORDS, *HOST_KEYWORDS})
 CORE_ONLY_KEYWORDS = ("extended", "region", "integrality", "equality_tolerance")
+GENETIC_KEYWORDS = ("crossover", "mutation", "selection", "mating", "eliminate_duplicates")
 OTHER_NAMES = {
     "pop_size": "batch_size",
     "n_offsprings": "batch_size",
@@ -61,6 +68,11 @@ def _meant(name: str, cutoff: float) -> str | None:
 
 
 def _unknown(name: str, meant: str | None) -> TypeError:
+    if name in GENETIC_KEYWORDS:
+        return TypeError(
+            f"DFDS has no keyword {name!r}: it makes its own points. Leave it out, but keep "
+            "`sampling` and `repair`, from which DFDS learns the variables' type."
+        )
     fix = f"Did you mean {meant!r}?" if meant else f"Use one of: {', '.join(KNOWN_KEYWORDS)}."
     return TypeError(f"DFDS has no keyword {name!r}. {fix}")
 
@@ -77,8 +89,33 @@ def check_operators(sampling: Any, repair: Any) -> None:
 
 
 def check_batch_size(batch_size: Any) -> None:
+    if batch_size is None:
+        return
     if isinstance(batch_size, bool) or not isinstance(batch_size, Integral) or int(batch_size) < 1:
         raise ValueError(
             f"batch_size is {batch_size!r}, but it must be a whole number of at least 1. "
             "Set it to the number of evaluations that can run at once."
+        )
+
+
+def warn_of_single_points(problem: Problem, termination: Termination) -> None:
+    """For a run without a `batch_size`, whose other settings expect a population."""
+    runner = problem.elementwise_runner
+    if problem.elementwise and not isinstance(runner, LoopedElementwiseEvaluation):
+        advice = "the problem's parallel runner will idle. Set batch_size to its number of workers."
+    elif counts_generations(termination):
+        advice = (
+            "a termination that counts generations ends the run early. "
+            "Use ('n_eval', ...) or DFDSTermination, or set batch_size."
+        )
+    else:
+        return
+    warnings.warn(f"A generation of DFDS is one point by default, so {advice}", stacklevel=3)
+
+
+def check_static(callback: Any) -> None:
+    if any(isinstance(each, TimeSimulation) for each in getattr(callback, "callbacks", [callback])):
+        raise ValueError(
+            "TimeSimulation makes the problem dynamic, but DFDS would keep values that no longer "
+            "hold. Make a new run for each time step, or use pymoo's DNSGA2."
         )

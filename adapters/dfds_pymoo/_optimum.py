@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +9,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
 import dfds
+from dfds_pymoo._memory import Memory
 from dfds_pymoo._numbers import Array
 from dfds_pymoo._outcome import Rank, rank_of
 from dfds_pymoo._variables import Variables
@@ -24,7 +24,6 @@ class Optimum:
     rank: Rank | None = None  # Of the first individual of `opt`.
     points: tuple[dfds.ParetoPoint, ...] = ()
     front: dict[bytes, Individual] = field(default_factory=dict)  # By x and F: x may be told twice.
-    constraints: dict[bytes, tuple[Array, Array]] = field(default_factory=dict)  # G and H, by x.
 
     def best(self, told: Told) -> Population | None:
         rank, index = min((rank_of(each), index) for index, (each, _) in enumerate(told))
@@ -41,18 +40,18 @@ class Optimum:
         return self._new(list(self.front.values()))
 
     def estimate(
-        self, told: Told, point: dfds.Point | None, variables: Variables
+        self, told: Told, point: dfds.Point | None, variables: Variables, memory: Memory
     ) -> Population | None:
-        """The recommended point, with the estimate as its F, and G and H as last measured."""
-        for each, x in told:
-            if (np.size(each.G) or np.size(each.H)) and each.f < math.inf and each.cv < math.inf:
-                self.constraints[x.tobytes()] = each.G, each.H
+        """The recommended point, with the estimate as its F, and all else as last measured."""
         if point is None:
             return self.best(told)
+        last = memory.measured.get(point.x.tobytes())
         unmeasured = [np.full(np.size(values), np.nan) for values in told[0][0].get("G", "H")]
-        G, H = self.constraints.get(point.x.tobytes(), unmeasured)
+        G, H = last.get("G", "H") if last else unmeasured
         X, F, CV = variables.to_host(point.x), np.array([point.value]), np.array([point.violation])
-        return self._new([Individual(X=X, F=F, G=G, H=H, CV=CV, evaluated={"F", "G", "H"})])
+        estimate = Individual(X=X, F=F, G=G, H=H, CV=CV, evaluated={"F", "G", "H"})
+        estimate.data.update(last.data if last else {})
+        return self._new([estimate])
 
     def _new(self, individuals: list[Individual]) -> Population:
         self.rank = rank_of(individuals[0])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 from pymoo.core.individual import Individual
 from pymoo.core.problem import Problem
@@ -40,6 +41,14 @@ def _check_values(individual: Individual, key: str, values: object, count: int) 
             "NaN marks a failed evaluation."
         )
     setattr(individual, key, array)
+
+
+def constraints_of(individual: Individual, problem: Problem) -> dict[str, Any]:
+    """G and H, as the keywords of the search's `tell`."""
+    return {
+        "inequalities": individual.G if problem.n_ieq_constr else None,
+        "equalities": individual.H if problem.n_eq_constr else None,
+    }
 
 
 def rank_of(individual: Individual) -> Rank:

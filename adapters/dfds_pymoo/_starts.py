@@ -11,7 +11,7 @@ from pymoo.core.problem import Problem
 
 from dfds_pymoo._outcome import check_outcome
 from dfds_pymoo._pending import TAG
-from dfds_pymoo._variables import Variables
+from dfds_pymoo._variables import Variables, variables_of
 
 LEAST_SAMPLES = 20  # As many as pymoo's local searches draw.
 
@@ -22,35 +22,35 @@ def single_point(x0: Any) -> Any:
         if len(x0) != 1:
             raise ValueError(f"x0 holds {len(x0)} points, but must be one. Pass them as sampling.")
         x0 = x0[0]
-    if isinstance(x0, Individual):
-        return x0.X
-    return [x0] if np.isscalar(x0) else x0
+    return [x0] if np.isscalar(x0) else point_of(x0)
 
 
-def starting_individuals(
-    sampling: Any, problem: Problem, variables: Variables, batch_size: int, seed: int
-) -> list[Individual]:
-    """Copies of the given individuals or points, or those drawn by a sampling operator."""
+def sampled(sampling: Any, problem: Problem, batch_size: int, seed: int) -> list[Any]:
+    """The given individuals or points, or those drawn by a sampling operator."""
     if sampling is None:
         return []
     if callable(sampling):
-        count = max(batch_size, LEAST_SAMPLES)
+        # Bad bounds are refused here, before the operator trips over them.
+        is_whole = problem.has_bounds() and getattr(variables_of(problem), "dtype", None) is int
         # A stream of its own, so that the samples do not repeat the search's random numbers.
         random_state = np.random.default_rng([seed, 1])
-        sampling = sampling(problem, count, random_state=random_state)
-    elif hasattr(sampling, "columns"):  # A DataFrame, which would iterate over its column names.
-        sampling = [row for _, row in sampling.astype(object).iterrows()]
-    elif (
-        isinstance(sampling, Individual)
-        or hasattr(sampling, "keys")
-        or np.isscalar(next(iter(sampling), None))
-    ):
-        sampling = [sampling]
-    return [_fresh(item, problem, variables) for item in sampling]
+        drawn = sampling(problem, max(batch_size, LEAST_SAMPLES), random_state=random_state)
+        if is_whole and drawn.get("X").dtype.kind == "f":  # LHS knows nothing of `vtype`.
+            drawn.set("X", drawn.get("X").round().astype(int))
+        return list(drawn)
+    if hasattr(sampling, "columns"):  # A DataFrame, which would iterate over its column names.
+        return [row for _, row in sampling.astype(object).iterrows()]
+    is_single = isinstance(sampling, Individual) or hasattr(sampling, "keys")
+    return [sampling] if is_single or np.isscalar(next(iter(sampling), None)) else list(sampling)
 
 
-def _fresh(item: Individual | Any, problem: Problem, variables: Variables) -> Individual:
-    x = variables.to_vector(item.X if isinstance(item, Individual) else item, "A point of sampling")
+def point_of(item: Individual | Any) -> Any:
+    return item.X if isinstance(item, Individual) else item
+
+
+def as_start(item: Individual | Any, problem: Problem, variables: Variables) -> Individual:
+    """A copy of an individual or point of `sampling`, checked."""
+    x = variables.to_vector(point_of(item), "A point of sampling")
     if not isinstance(item, Individual):
         return Individual(X=variables.to_host(x))
     individual = item.copy()

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 from pymoo.core.termination import TerminateIfAll, Termination
 from pymoo.indicators.hv import HV
+from pymoo.termination.delta import DeltaToleranceTermination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
+from pymoo.termination.robust import RobustTermination
 from pymoo.util.misc import termination_from_tuple
 
 from dfds_pymoo._host import criteria
@@ -114,6 +116,14 @@ def evaluation_budget(termination: Termination) -> float:
         return math.inf if termination.n_max_evals is None else termination.n_max_evals
     combine = max if isinstance(termination, TerminateIfAll) else min
     return combine(map(evaluation_budget, criteria(termination)), default=math.inf)
+
+
+def counts_generations(termination: Termination) -> bool:
+    """Whether it limits the generations, or those without progress."""
+    limit = getattr(termination, "n_max_gen", None) or math.inf
+    if isinstance(termination, RobustTermination | DeltaToleranceTermination) or limit < math.inf:
+        return True
+    return any(map(counts_generations, criteria(termination)))
 
 
 def _check_limits(termination: Termination) -> None:

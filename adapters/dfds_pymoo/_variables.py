@@ -14,20 +14,25 @@ import dfds
 from dfds_pymoo._numbers import Array, as_floats
 
 
-def variables_of(problem: Problem) -> Variables:
-    if getattr(problem, "vars", None) is not None:
-        return MixedVariables(problem.vars)
-    return ArrayVariables(problem)
+def is_mixed(problem: Problem) -> bool:
+    return getattr(problem, "vars", None) is not None
+
+
+def variables_of(problem: Problem, vtype: type | None = None) -> Variables:
+    """`vtype` holds where the problem leaves its variables real."""
+    return MixedVariables(problem.vars) if is_mixed(problem) else ArrayVariables(problem, vtype)
 
 
 class ArrayVariables:
     """The variables of a problem with `xl` and `xu`, whose X is an array."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.dtype = _dtype(problem.vtype)
+    def __init__(self, problem: Problem, vtype: type | None) -> None:
+        self.dtype = _whole_type(problem.vtype) or vtype or float
         is_bits = self.dtype is bool and problem.xl is None and problem.xu is None
         self.low = _limits("xl", 0 if is_bits else problem.xl, problem.n_var)
         self.high = _limits("xu", 1 if is_bits else problem.xu, problem.n_var)
+        if self.dtype is bool:
+            self.low, self.high = np.clip([self.low, self.high], 0, 1).tolist()
         self.names = [f"x[{index}]" for index in range(problem.n_var)]
         kind = dfds.Real if self.dtype is float else dfds.Integer
         self.bounds = [
@@ -86,11 +91,11 @@ class MixedVariables:
 Variables = ArrayVariables | MixedVariables
 
 
-def _dtype(vtype: Any) -> type:
+def _whole_type(vtype: Any) -> type | None:
     for kind, family in ((bool, np.bool_), (int, np.integer)):
         if isinstance(vtype, type | np.dtype) and np.issubdtype(vtype, family):
             return kind
-    return float
+    return None
 
 
 def _limits(name: str, bound: Any, n_var: int) -> list[float]:

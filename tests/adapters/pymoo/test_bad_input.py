@@ -2,9 +2,12 @@
 
 import numpy as np
 import pytest
+from pymoo.core.callback import CallbackCollection
 from pymoo.core.termination import TerminateIfAny
 from pymoo.core.variable import Choice, Integer, Real, Variable
 from pymoo.optimize import minimize
+from pymoo.problems import get_problem
+from pymoo.problems.dyn import TimeSimulation
 from pymoo.termination import get_termination
 from pymoo_problems import Mixed, Recorded
 
@@ -160,3 +163,9 @@ def test_a_refused_setup_leaves_the_algorithm_usable():
     with pytest.raises(ValueError, match="xl=None"):
         minimize(Recorded(xl=None), algorithm, copy_algorithm=False)
     assert minimize(Recorded(), algorithm, ("n_eval", 3), copy_algorithm=False).success
+
+
+@pytest.mark.parametrize("callback", [TimeSimulation(), CallbackCollection(TimeSimulation())])
+def test_a_problem_that_changes_with_time(callback):
+    with pytest.raises(ValueError, match="dynamic"):
+        minimize(get_problem("df1"), DFDS(), ("n_eval", 5), callback=callback)

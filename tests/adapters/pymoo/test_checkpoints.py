@@ -21,6 +21,9 @@ from dfds_pymoo import DFDS
 SAMPLE = Path(__file__).parents[2] / "samples" / "pymoo_algorithm_v1.pickle"
 # A pickle of `begin_noisy()`. Never write it anew either.
 SAMPLE_V2 = SAMPLE.with_name("pymoo_algorithm_v2.pickle")
+# pymoo's himmelblau with DFDS(batch_size=4, seed=0), IntegerRandomSampling and RoundingRepair,
+# after 3 generations, and the population of one further ask.
+SAMPLE_V3 = SAMPLE.with_name("pymoo_algorithm_v3.pickle")
 
 COPIERS = {
     "pickle": lambda algorithm: pickle.loads(pickle.dumps(algorithm)),
@@ -66,7 +69,12 @@ class Saver:
 @pytest.mark.parametrize("generation", [1, 4, 10])
 def test_a_checkpoint_from_a_callback_repeats_no_generation(generation, tmp_path):
     unbroken = minimize(
-        Recorded(), DFDS(), ("n_gen", 10), seed=0, callback=Saver(tmp_path), save_history=True
+        Recorded(),
+        DFDS(batch_size=1),
+        ("n_gen", 10),
+        seed=0,
+        callback=Saver(tmp_path),
+        save_history=True,
     )
     result = pickle.loads((tmp_path / str(generation)).read_bytes()).run()
     assert np.array_equal(result.problem.points, unbroken.problem.points)
@@ -130,3 +138,12 @@ def test_the_stored_sample_with_noise_keeps_its_result_and_runs_on():
     result = algorithm.run()
     assert (algorithm.search.evaluations, algorithm.search.pending) == (24, 0)
     assert algorithm.problem.evaluate(result.X)[1] == pytest.approx(result.G)
+
+
+def test_the_stored_sample_with_operators_keeps_its_integers_and_runs_on():
+    algorithm, pending = pickle.loads(SAMPLE_V3.read_bytes())
+    assert algorithm.search.evaluations == len(algorithm._memory.measured) == 26
+    algorithm.tell(infills=algorithm.evaluator.eval(algorithm.problem, pending))
+    algorithm.termination = ("n_eval", 40)
+    assert algorithm.run().pop.get("X").dtype == int
+    assert len(algorithm._memory.measured) == 40

@@ -7,10 +7,11 @@ from multiprocessing.pool import ThreadPool
 import numpy as np
 import pytest
 from pymoo.core.callback import Callback
-from pymoo.core.problem import ElementwiseProblem
+from pymoo.core.problem import ElementwiseProblem, LoopedElementwiseEvaluation
 from pymoo.optimize import minimize
 from pymoo.parallelization import StarmapParallelization
 from pymoo.parallelization.joblib import JoblibParallelization
+from pymoo.termination.xtol import DesignSpaceTermination
 from pymoo.util.archive import SingleObjectiveArchive
 from pymoo.util.display.single import SingleObjectiveOutput
 from pymoo_problems import Mixed, Recorded, bowl
@@ -147,3 +148,21 @@ def test_a_set_up_algorithm_keeps_its_pool_when_it_is_not_copied():
         problem = InStep(StarmapParallelization(pool.starmap))
         algorithm = DFDS(batch_size=4).setup(problem, termination=("n_eval", 8))
         assert minimize(problem, algorithm, copy_algorithm=False).algorithm.n_gen == 3
+
+
+@pytest.mark.parametrize(
+    ("runner", "termination", "words"),
+    [
+        (JoblibParallelization(), ("n_eval", 9), "parallel runner.*batch_size"),
+        (lambda f, X: list(map(f, X)), None, "parallel runner.*batch_size"),
+        (LoopedElementwiseEvaluation(), ("n_gen", 9), "generations.*n_eval.*batch_size"),
+        (LoopedElementwiseEvaluation(), "soo", "generations"),
+        (LoopedElementwiseEvaluation(), DesignSpaceTermination(), "generations"),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_settings_made_for_a_population_ask_for_a_batch_size(runner, termination, words):
+    with pytest.warns(UserWarning, match=words):
+        DFDS().setup(InStep(runner), termination=termination)
+    DFDS(batch_size=1).setup(InStep(runner), termination=termination)
+    DFDS().setup(InStep(runner), termination=termination, batch_size=4)
