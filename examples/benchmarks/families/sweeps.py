@@ -7,9 +7,9 @@ from functools import partial
 from typing import Any
 
 import harness
-from scoring import Experiment, Family, percent_of_digits
+from scoring import Experiment, Family, Peer, percent_of_digits
 from solvers import ours
-from solvers.ask_and_tell import make_search
+from solvers.ask_and_tell import CMA, ONE_PLUS_ONE, TBPSA, make_search
 from suites import bbob, restated
 
 QUICK_BUDGET = 10
@@ -31,6 +31,7 @@ class Sweep:
     def family(self, cell: str) -> Family:
         budget = 200 if self.noisy else 100
         measure = partial(self.measure, self.read_cell(cell))
+        peers = CMA, TBPSA if self.noisy else ONE_PLUS_ONE
         return Family(
             name=f"sweep-{self.name}-{cell}",
             title=f"{self.title}: {cell}",
@@ -43,6 +44,7 @@ class Sweep:
             tuning_runs=bbob.TUNING_INSTANCES,
             score_name=f"% of {self.digits} digits",
             score=lambda gap, case: percent_of_digits(gap, self.digits),
+            peers=[Peer(name) for name in peers],
         )
 
     def measure(
