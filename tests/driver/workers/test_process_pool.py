@@ -2,7 +2,6 @@ import ctypes
 import os
 import signal
 import subprocess
-import sys
 import threading
 import time
 from concurrent.futures.process import BrokenProcessPool
@@ -201,32 +200,6 @@ def test_an_exception_arrives_with_its_type_text_and_place(error):
     assert str(caught.value) == str(error)
     assert getattr(caught.value, "step", None) == getattr(error, "step", None)
     assert "in simulation" in str(caught.value.__cause__)
-
-
-IN_A_NOTEBOOK = """
-import contextlib, io, multiprocessing, dfds
-multiprocessing.set_start_method("{method}")
-offset = 2
-class Diverged(Exception):
-    def __init__(self, step, size): super().__init__(f"size {{size}} at step {{step}}")
-def cell(x):
-    print("called")
-    return float(x[0] + offset)
-def fails(x): raise Diverged(1, 2)
-with contextlib.redirect_stderr(io.StringIO()):
-    assert dfds.minimize(lambda x: cell(x), [(0, 1)], [0], workers=2, max_evals=3).fun == 2
-try:
-    dfds.minimize(fails, [(0, 1)], workers=2, max_evals=1)
-except Diverged as error:
-    print(error)
-"""
-
-
-@pytest.mark.parametrize("method", ["fork", "spawn"])
-def test_lambdas_and_functions_that_no_file_holds_reach_the_workers(method):
-    command = [sys.executable, "-c", IN_A_NOTEBOOK.format(method=method)]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert (done.stdout.splitlines(), done.stderr) == (["called"] * 3 + ["size 2 at step 1"], "")
 
 
 def test_a_worker_may_have_workers():

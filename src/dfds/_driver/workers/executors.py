@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import pickle
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
@@ -71,9 +70,10 @@ def read_workers(workers: Any, objective: Objective) -> Any:
 
 
 def cpu_count() -> int:
-    if hasattr(os, "sched_getaffinity"):  # A cluster job may use only some of a node's cores.
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that a cluster job's affinity and a container's quota leave to this process."""
+    import loky  # Slow to import.
+
+    return loky.cpu_count()
 
 
 def capacity(workers: Any) -> int:

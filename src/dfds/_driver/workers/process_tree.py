@@ -17,6 +17,7 @@ from typing import IO
 import psutil
 
 _GRACE_SECONDS = 1.0  # After SIGTERM, on which a launcher such as mpirun ends its remote parts.
+_IDLE_PERCENT = 5
 _pipes: set[IO[bytes]] = set()
 
 
@@ -52,6 +53,14 @@ def is_alive(process: psutil.Process) -> bool:
     """psutil's own waiting would take the exit code away from the pool."""
     try:
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return False
+
+
+def is_idle(process: psutil.Process) -> bool:
+    """Whether it neither computes nor has a program that might. This takes half a second."""
+    try:
+        return not process.children() and process.cpu_percent(0.5) < _IDLE_PERCENT
     except psutil.Error:
         return False
 
