@@ -261,3 +261,24 @@ class TestVectorized:
         spy = Spy()
         dfds.minimize(spy, BOX, vectorized=True, workers=map, max_evals=4, seed=0)
         assert spy.shapes == [(1, 3)] * 4
+
+
+@pytest.mark.parametrize(
+    ("objective", "vectorized"), [(lambda x: (1, 2), False), (abs, False), (abs, True)]
+)
+def test_several_values_are_sent_to_the_tools_for_them(objective, vectorized):
+    with pytest.raises(ValueError, match=r"ParetoSearch.*Optuna.*least_squares"):
+        dfds.minimize(objective, BOX, vectorized=vectorized)
+
+
+@pytest.mark.parametrize(
+    ("watchers", "most"),
+    [({}, 1), ({"progress": True}, 2), ({"progress": True, "target": -1, "callback": len}, 11)],
+)
+def test_the_recommendation_is_read_no_more_than_needed(watchers, most, monkeypatch):
+    reads, read = [], dfds.DFDS.recommendation.fget
+    counted = property(lambda search: reads.append(1) or read(search))
+    monkeypatch.setattr(dfds.DFDS, "recommendation", counted)
+    monkeypatch.setattr("tqdm.std.time", lambda: 0.0)  # So the bar is never due to be drawn.
+    dfds.minimize(sphere, BOX, max_evals=10, noisy=True, **watchers)
+    assert len(reads) == most

@@ -40,5 +40,19 @@ def test_takes_args_constraints_a_gradient_and_a_start_outside():
 def test_what_has_no_meaning_here_is_said():
     with pytest.warns(UserWarning, match="ignores tol"):
         run(tol=1e-3, options={"max_evals": 1})
-    with pytest.raises(TypeError, match=r"'maxiter'.*Did you mean 'max_evals'"):
-        run(options={"maxiter": 10})
+    with pytest.raises(TypeError, match="Unknown keyword 'xatol'"):
+        run(options={"xatol": 10})
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"maxiter": 7}, {"maxiter": 8000, "max_evals": 7}, {"maxiter": np.inf, "maxfun": 7}],
+)
+def test_the_lowest_limit_bounds_the_evaluations(options):
+    assert run(options={"maxfev": None, "disp": 0, **options}).nfev == 7
+
+
+@pytest.mark.parametrize("collection", [iter, np.array, lambda all: dict(enumerate(all)).values()])
+def test_constraints_may_come_in_any_collection(collection):
+    limits = [{"type": "ineq", "fun": lambda x, i=i: x[i] - i - 1} for i in range(2)]
+    assert run(constraints=collection(limits), options={"maxiter": 1}).maxcv == 2

@@ -3,6 +3,7 @@
 import io
 
 import numpy as np
+import optuna
 import pandas as pd
 import pytest
 from driver.support import BOX, OPTIMUM, Spy, raises_on_the_right, read_lines, sphere
@@ -56,6 +57,9 @@ def test_a_partial_result_has_its_history_and_no_name_hides_a_column():
         FRAME.to_records(),
         {"x": list(X), "value": VALUES},
         from_csv("\ufeff A ,b, c,Value\n0,1,2,5\n,,,\n1.3,-2.1,0.7,-1\n3,3,3, \n"),
+        FRAME.assign(error=[0.1, 0.2, None]),
+        FRAME.assign(error=["0.1", " None", "diverged"]),
+        FRAME.assign(error=[False, False, True]),
     ],
 )
 def test_earlier_results_can_win_and_cost_no_budget(evaluated):
@@ -81,12 +85,57 @@ def test_earlier_results_can_win_and_cost_no_budget(evaluated):
         (FRAME.assign(b=[1, None, 2]), "Row 1"),
         (FRAME.to_dict("list") | {"a": [1]}, "one length"),
         (from_csv("a;b;c;value\n0;1;2;5\n"), "'a;b;c;value'"),
+        (FRAME.assign(d=1, e=1, f=1, last=1).drop(columns="a"), "'last'"),
         (__file__, "read_csv"),
     ],
 )
 def test_a_table_that_cannot_be_read_is_refused(evaluated, words):
     with pytest.raises((TypeError, ValueError), match=words):
         dfds.minimize(Spy(fail_at=1), NAMED, evaluated=evaluated)
+
+
+@pytest.mark.parametrize("header", ["a,b,value,error", "A,B,Value,Error"])
+@pytest.mark.parametrize("error", ["solver diverged", "True"])
+def test_a_row_with_an_error_has_failed_whatever_its_value(header, error):
+    table = from_csv(f"{header}\n1,2,5,\n3,4,0,{error}\n")
+    with pytest.warns(UserWarning, match=f"row 1 with '{error}'. They count as failed"):
+        result = dfds.minimize(Spy(fail_at=1), NAMED[:2], evaluated=table, target=5, history=True)
+    assert (result.fun, result.history["error"].tolist()) == (5, [None, error])
+
+
+@pytest.mark.parametrize("text", ["a,b,value\n1,2,3,\n", "a,b,value,seconds\n1.5,2,3,4,\n"])
+def test_columns_that_pandas_has_shifted_are_noticed(text):
+    with pytest.warns(UserWarning, match="end in a comma.*index_col=False"):
+        dfds.minimize(np.sum, NAMED[:2], evaluated=from_csv(text), max_evals=1)
+
+
+def test_a_variable_is_never_taken_for_the_value():
+    with pytest.raises(ValueError, match="none named 'value'"):
+        dfds.minimize(np.sum, [dfds.Real(0, 1, name="Value")], evaluated={"Value": [0], "y": [1]})
+
+
+def test_a_warm_start_from_no_rows_has_the_same_columns():
+    result = dfds.minimize(sphere, NAMED, evaluated=FRAME[:0], max_evals=2, history=True)
+    assert result.history["earlier"].tolist() == [False, False]
+
+
+def test_optunas_table_gives_its_finished_trials():
+    study, states = optuna.create_study(), optuna.trial.TrialState
+    ends = {1: (5, None), 2: (None, states.FAIL), 3: (None, states.PRUNED)}
+    for a, end in ends.items():
+        study.enqueue_trial({"a": a, "b": -a})
+        trial = study.ask({name: optuna.distributions.FloatDistribution(-5, 5) for name in "ab"})
+        trial.report(0, step=0)
+        study.tell(trial, *end)
+    study.tell(study.ask(), state=states.FAIL)
+    study.ask()
+    options = {"evaluated": study.trials_dataframe(), "target": 5, "history": True}
+    history = dfds.minimize(Spy(fail_at=1), NAMED[1::-1], **options).history
+    np.testing.assert_equal(
+        [history[k] for k in ("a", "b", "value")], [[1, 2], [-1, -2], [5, np.nan]]
+    )
+    with pytest.raises(ValueError, match=r"'params_a'.*indices"):
+        dfds.minimize(np.sum, [dfds.Categorical(4, name="a"), NAMED[1]], **options)
 
 
 def test_points_outside_narrower_bounds_are_left_out():

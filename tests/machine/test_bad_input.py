@@ -32,7 +32,7 @@ BOX = [(0, 1)] * 2
         ([dfds.Integer(0, 9, step=1.5)], "1.5.*whole"),
         ([dfds.Integer(0.2, 0.8)], "include an integer"),
         ([dfds.Categorical(0)], "count.*at least 1"),
-        ([dfds.Categorical(["a", "b"])], "count.*whole"),
+        ([dfds.Categorical(2.5)], "count.*whole"),
         ([dfds.Unbounded(0, 0)], "scale.*positive"),
         ([dfds.Unbounded(0, 1, low=1)], "center.*within"),
         ([dfds.Unbounded(np.nan, 1)], "center.*nan"),

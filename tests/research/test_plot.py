@@ -78,6 +78,25 @@ def test_convergence_marks_each_evaluation_with_its_phase(ax):
     assert ax.get_yscale() == "log"
 
 
+def test_convergence_draws_a_results_history_with_its_feasible_best(ax):
+    values, above, beside = (
+        iter([9, 1, np.nan, 2, 4]),
+        iter([0, 0, -1, 0, 0, 0]),
+        [0, 0, 0, 0, 1, 1e-5],
+    )
+    limits = [
+        {"type": "ineq", "fun": lambda x: next(above)},
+        {"type": "eq", "fun": lambda x: beside.pop(0)},
+    ]
+    options = {"constraints": limits, "evaluated": ([[0.5]], [7]), "max_evals": 5, "history": True}
+    plot.convergence(dfds.minimize(lambda x: next(values), [(0, 1)], **options), ax=ax)
+    assert drawn(ax, "evaluations").tolist() == [[1, 9], [5, 4]]
+    assert drawn(ax, "infeasible").tolist() == [[2, 1], [4, 2]]
+    assert drawn(ax, "best so far")[:, 1].tolist() == [7, 7, 7, 7, 4]
+    with pytest.raises(TypeError, match="history=True"):
+        plot.convergence(dfds.minimize(np.sum, [(0, 1)], max_evals=1))
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("value", [0.0, math.nan, -math.inf])
 def test_flat_and_failed_runs_still_give_a_picture(value, tmp_path):

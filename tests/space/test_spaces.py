@@ -229,3 +229,9 @@ def test_unbounded_integers_never_run_out(variant):
     points = run(search, bowl, 60, until=stopped)
     assert distinct(points) == 60
     assert points.min() >= -5
+
+
+@pytest.mark.parametrize("options", [["a", "b"], "ab", range(3), np.array([1, 2])])
+def test_options_in_place_of_their_count_are_refused_at_once(options):
+    with pytest.raises(TypeError, match=r"Categorical\(len\(options\)\)"):
+        dfds.Categorical(options)

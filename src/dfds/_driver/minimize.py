@@ -161,10 +161,12 @@ def minimize(
     if evaluated is not None:
         domain = Domain.parse(bounds, integrality, x0, region)
         read_point = partial(domain.read_evaluated, reach=settings.step if extended else None)
-        earlier = read_evaluated(evaluated, names, read_point, constrained)
+        categorical = [axis.categorical for axis in axes]
+        earlier = read_evaluated(evaluated, names, categorical, read_point, constrained)
 
     def new_tally(search: DFDS) -> Tally:
-        return Tally(search, History(names, constrained) if history else None, bool(patience))
+        table = History(names, constrained, warm=evaluated is not None) if history else None
+        return Tally(search, table, bool(patience))
 
     start = Start(objective, new_search, new_tally, earlier)
     with ExitStack() as stack:
@@ -177,7 +179,7 @@ def minimize(
             recorded = start.resume(file, run_seed, settings.noisy)
         run = Run(recorded, rules, len(axes), constrained, watcher)
         if progress:
-            run.bar = ProgressBar(rules.max_evals, run.so_far())
+            run.bar = ProgressBar(rules.max_evals, run.so_far)
             stack.callback(run.bar.close)
         try:
             spend(run)

@@ -45,18 +45,23 @@ class Callback:
 class ProgressBar:
     """Evaluations spent and the best value, as text in a terminal or a widget in a notebook."""
 
-    def __init__(self, max_evals: int | None, so_far: MinimizeResult) -> None:
+    def __init__(self, max_evals: int | None, so_far: Callable[[], MinimizeResult]) -> None:
         from tqdm.auto import tqdm  # Slow to import, and most runs show no bar.
 
+        self._so_far, start = so_far, so_far()
         self._bar = tqdm(
-            total=max_evals, initial=so_far.nfev, unit=" evals", postfix=_describe(so_far)
+            total=max_evals, initial=start.nfev, unit=" evals", postfix=_describe(start)
         )
 
-    def show(self, so_far: MinimizeResult) -> None:
-        self._bar.set_postfix_str(_describe(so_far), refresh=False)
-        self._bar.update(so_far.nfev - self._bar.n)
+    def show(self, evaluations: int) -> None:
+        # The best point of a noisy run takes time to work out, so it is read only to be drawn.
+        if self._bar.update(evaluations - self._bar.n):
+            self._bar.set_postfix_str(_describe(self._so_far()))
 
     def close(self) -> None:
+        so_far = self._so_far()
+        self._bar.n = so_far.nfev
+        self._bar.set_postfix_str(_describe(so_far), refresh=False)
         self._bar.close()
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from dfds import _checks
 from dfds._driver.monitors import Callback, ProgressBar
 from dfds._driver.recorded_search import Asked, RecordedSearch
+from dfds._machine.records import Point
 from dfds._machine.stop_reason import StopReason
 
 if TYPE_CHECKING:
@@ -67,6 +68,7 @@ class Run:
         self._extended = self._search.settings.extended
         self._ends = time.monotonic() + (rules.max_time or math.inf)
         self._notice_due = True
+        self._last_answer: tuple[int, Point | None] = (-1, None)  # After so many evaluations.
 
     @property
     def at_final(self) -> bool:
@@ -117,12 +119,12 @@ class Run:
                     f"{self._how_they_failed()}. The run goes on, but check the objective."
                 )
         if self.bar is not None:
-            self.bar.show(self.so_far())
+            self.bar.show(self._tally.evaluations)
         if self.callback and self.stopped is None and self.callback.asks_to_stop(self.so_far()):
             self.stopped = StopReason.CALLBACK
 
     def so_far(self) -> MinimizeResult:
-        answer = self._search.recommendation
+        answer = self._answer()
         result = self._new_result(
             x=np.full(self.dimension, np.nan) if answer is None else answer.x.copy(),
             fun=math.inf if answer is None else answer.value,
@@ -156,8 +158,14 @@ class Run:
             result["history"] = tally.history.table()
         return result
 
+    def _answer(self) -> Point | None:
+        """The recommendation, read at most once for each evaluation: with noise it takes a fit."""
+        if self._last_answer[0] != self._tally.evaluations:
+            self._last_answer = self._tally.evaluations, self._search.recommendation
+        return self._last_answer[1]
+
     def _fault(self) -> str:
-        answer = self._search.recommendation
+        answer = self._answer()
         if answer is None:
             if self._tally.evaluations == 0:
                 return "No evaluation finished."
@@ -173,6 +181,6 @@ class Run:
         return "giving NaN or +inf" if error is None else f"and the first error was {error}"
 
     def _target_reached(self) -> bool:
-        if self.rules.target is None or (answer := self._search.recommendation) is None:
+        if self.rules.target is None or (answer := self._answer()) is None:
             return False
         return answer.feasible and answer.value <= self.rules.target

@@ -17,7 +17,7 @@ from dfds._space.variables import Real, Unbounded, Variable
 if TYPE_CHECKING:
     from dfds._driver.result import MinimizeResult
 
-_SCIPY_OPTIONS = {"maxfev": "max_evals", "maxfun": "max_evals", "disp": "progress"}
+_LIMITS = ("max_evals", "maxfev", "maxfun", "maxiter")  # An iteration is one evaluation.
 
 
 def scipy_method(
@@ -38,20 +38,23 @@ def scipy_method(
             f, x0, method=dfds.scipy_method, bounds=bounds, options={"max_evals": 500}
         )
 
-    SciPy's `maxfev` and `disp` work too. Derivatives are ignored. A variable that lacks a bound is
-    searched outwards from `x0`, and an `x0` outside the bounds is moved onto them.
+    SciPy's `disp` works too, and `maxfev` and `maxiter` both limit the evaluations. Derivatives are
+    ignored. A variable that lacks a bound is searched outwards from `x0`, and an `x0` outside the
+    bounds is moved onto them.
     """
     if tol is not None:
         _checks.warn(
             "dfds.scipy_method ignores tol: a global search does not end where it has converged. "
             "Put target or patience in options."
         )
-    for theirs, ours in _SCIPY_OPTIONS.items():
-        if theirs in options and ours in options:
-            raise TypeError(f"options has both {theirs!r} and {ours!r}, which are one. Drop one.")
-        if theirs in options:
-            given = options.pop(theirs)
-            options[ours] = bool(given) if theirs == "disp" else given
+    if "disp" in options:
+        options["progress"] = bool(options.pop("disp")) or options.get("progress", False)
+    limits = [
+        _checks.whole(limit, name, least=1)
+        for name in _LIMITS
+        if (limit := options.pop(name, None)) not in (None, math.inf)
+    ]
+    options["max_evals"] = min(limits, default=None)
     start = np.atleast_1d(_checks.numbers(x0, "x0"))
     variables = list_variables([(None, None)] * len(start) if bounds is None else bounds, start)
     if len(variables) == 1:

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+
+from dfds._checks import show
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,13 @@ class Categorical:
 
     count: int
     name: str | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.count, Iterable):
+            raise TypeError(
+                f"Categorical got {show(self.count)}, but takes the count of the options. Write "
+                "Categorical(len(options)), and options[int(x[i])] in the objective."
+            )
 
 
 @dataclass(frozen=True)

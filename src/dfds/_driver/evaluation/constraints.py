@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -61,10 +61,12 @@ class Constraint:
 
 
 def read_constraints(constraints: Any, dimension: int) -> tuple[Constraint, ...]:
-    """Check one constraint or a sequence of them, without calling any."""
+    """Check one constraint or any collection of them, without calling any."""
     if constraints is None:
         return ()
-    if not isinstance(constraints, list | tuple):
+    if isinstance(constraints, np.ndarray):
+        constraints = constraints.ravel()
+    if isinstance(constraints, Mapping | str) or not isinstance(constraints, Iterable):
         return (_read("constraints", constraints, dimension),)
     return tuple(_read(f"constraints[{i}]", each, dimension) for i, each in enumerate(constraints))
 

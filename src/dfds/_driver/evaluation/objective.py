@@ -9,13 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dfds._checks import numbers, show
+from dfds._checks import numbers, show, unmasked
 from dfds._driver.evaluation.constraints import Constraint
 from dfds._driver.evaluation.errors import add_note, describe
 from dfds._machine.outcome import read_outcome
 from dfds._strategy import Array, Mask
 
 Catch = type[BaseException] | Sequence[type[BaseException]]
+_SEVERAL_VALUES = (
+    "For several objectives, use dfds.ParetoSearch, or DFDS in Optuna, pymoo or Nevergrad. For "
+    "residuals, try scipy.optimize.least_squares, or return the sum of their squares."
+)
 
 
 class Evaluation(NamedTuple):
@@ -82,6 +86,12 @@ class Objective:
         try:
             value = self._call(self.function, x, self.args)
             if not isinstance(value, float):
+                several = isinstance(value, list | tuple) or getattr(value, "ndim", None)
+                if several and (count := np.asarray(unmasked(value), dtype=object).size) > 1:
+                    raise ValueError(
+                        f"The objective's value is {show(value)}, which holds {count} values, but "
+                        f"minimize takes a single number. {_SEVERAL_VALUES}"
+                    )
                 value = read_outcome(value, None, None, 0)[1]
             return Evaluation(float(value), *self._constrain(x))
         except _Caught as caught:
@@ -94,7 +104,8 @@ class Objective:
                 raise ValueError(
                     f"The objective returned shape {values.shape} for points of shape "
                     f"{rows.shape}. With vectorized=True it gets one point per row (SciPy passes "
-                    "columns) and must return one value for each: reduce along axis=1."
+                    "columns) and must return one value for each: reduce along axis=1. "
+                    f"{_SEVERAL_VALUES}"
                 )
             return Evaluations(values.ravel(), *self._constrain(rows))
         except _Caught as caught:

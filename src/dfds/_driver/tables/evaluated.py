@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,7 @@ from dfds._strategy import Array
 
 Columns = dict[str, list[Any]]
 Names = Sequence[str | None]
+_NO_ERROR = ("", "-", "false", "n/a", "no", "none", "null", "ok", "success")
 _FORMS = (
     "Pass (X, values) with a row of X for each point, a table with a column for each variable and "
     "one named 'value', or the path of a checkpoint."
@@ -26,13 +29,18 @@ _FORMS = (
 
 
 def read_evaluated(
-    evaluated: Any, names: Names, read_point: Callable[[Array], Array], constrained: bool
+    evaluated: Any,
+    names: Names,
+    categorical: Sequence[bool],
+    read_point: Callable[[Array], Array],
+    constrained: bool,
 ) -> list[Entry]:
     """The earlier results that lie in the search space. `read_point` refuses the others."""
     if isinstance(evaluated, str | os.PathLike):
         results = _from_checkpoint(os.path.expanduser(evaluated), names)
     elif (columns := _columns(evaluated)) is not None:
-        results = _from_table(columns, names)
+        columns = _from_optuna(columns, names, categorical)
+        results = _from_table(columns, names, getattr(evaluated, "index", None))
     elif isinstance(evaluated, tuple | list) and len(evaluated) == 2:
         results = _from_pair(evaluated[0], evaluated[1], names)
     else:
@@ -103,31 +111,76 @@ def _from_pair(points: Any, values: Any, names: Names) -> list[tuple[Array, Eval
     return list(zip(rows, map(Evaluation, _numbers(cells.ravel(), "value").tolist()), strict=True))
 
 
-def _from_table(columns: Columns, names: Names) -> list[tuple[Array, Evaluation]]:
+def _from_table(columns: Columns, names: Names, index: Any) -> list[tuple[Array, Evaluation]]:
     if not any(columns.values()):
         return []
-    values = _column(columns, "value")
-    if values is None:
+    wanted = variable_columns(names)  # One of them may be 'Value'.
+    others = {heading: cells for heading, cells in columns.items() if heading not in wanted}
+    if (cells := _column(others, "value")) is None:
         raise ValueError(
-            f"evaluated has the columns {show(list(columns))}, but none named 'value'. Rename the "
+            f"evaluated has the columns {list(columns)}, but none named 'value'. Rename the "
             "one with the objective's values, or pass (X, values). If the table came from a file, "
             "check that it was read with the right separator and header row."
         )
+    values = _numbers(cells, "value")
+    shifted = str(getattr(index, "dtype", "")) == "float64" and index.name is None
+    if shifted or np.isnan(values).all():
+        warn(
+            f"evaluated has {'fractions for an index' if shifted else 'no value in any row'}. If "
+            "the rows of its file end in a comma, or have more cells than the header, pandas has "
+            "shifted the columns: read it with index_col=False."
+        )
+    errors = [_error(cell) for cell in _column(others, "error") or [None] * len(values)]
+    if doubtful := [row for row, error in enumerate(errors) if error and values[row] < math.inf]:
+        values[doubtful] = math.nan
+        warn(
+            f"{len(doubtful)} row(s) of evaluated have both a value and an error, first row "
+            f"{doubtful[0]} with {show(errors[doubtful[0]])}. They count as failed. To keep their "
+            "values, drop the column 'error'."
+        )
     rows = _points(columns, names, by_position=False)
-    inequalities = _constraints(columns, CONSTRAINT_COLUMNS[0], "inequalities", len(rows))
-    equalities = _constraints(columns, CONSTRAINT_COLUMNS[1], "equalities", len(rows))
-    errors = [
-        e if isinstance(e, str) and e else None for e in columns.get("error", [""] * len(rows))
-    ]
-    evaluations = map(
-        Evaluation, _numbers(values, "value").tolist(), inequalities, equalities, errors
-    )
+    inequalities = _constraints(others, CONSTRAINT_COLUMNS[0], "inequalities", len(rows))
+    equalities = _constraints(others, CONSTRAINT_COLUMNS[1], "equalities", len(rows))
+    evaluations = map(Evaluation, values.tolist(), inequalities, equalities, errors)
     return [
         (x, evaluation)
         for x, evaluation in zip(rows, evaluations, strict=True)
         # A blank row of a spreadsheet, or the header of a checkpoint that pandas has read.
         if not (np.isnan(x).all() and math.isnan(evaluation.value))
     ]
+
+
+def _error(cell: Any) -> str | None:
+    """What went wrong, if anything. A number may be an error bar, so it tells nothing."""
+    text = str(cell) if isinstance(cell, str | bool | np.bool_) else ""
+    with suppress(ValueError):
+        float(text)
+        return None
+    return None if text.strip().casefold() in _NO_ERROR else text
+
+
+def _from_optuna(columns: Columns, names: Names, categorical: Sequence[bool]) -> Columns:
+    """The columns of `trials_dataframe()` under our names, and any other table as it is."""
+    wanted = variable_columns(names)
+    if not all(name not in columns and f"params_{name}" in columns for name in wanted):
+        return columns
+    for name in itertools.compress(wanted, categorical):
+        raise ValueError(
+            f"The column 'params_{name}' of evaluated holds options, but a Categorical needs their "
+            "indices. Map each to its index, and take 'params_' off the columns' names."
+        )
+    points = _points({name: columns[f"params_{name}"] for name in wanted}, names, False)
+    states = columns.get("state", ["COMPLETE"] * len(points))
+    # A pruned trial's value is not final, and a trial may fail before it has all its parameters.
+    finished = [
+        state == "COMPLETE" or (state == "FAIL" and np.isfinite(x).all())
+        for state, x in zip(states, points, strict=True)
+    ]
+    results = {heading: cells for heading, cells in columns.items() if heading.startswith("value")}
+    return {
+        heading: [cell if keep else None for cell, keep in zip(cells, finished, strict=True)]
+        for heading, cells in (results | dict(zip(wanted, points.T, strict=True))).items()
+    }
 
 
 def _columns(table: Any) -> Columns | None:
@@ -145,7 +198,7 @@ def _columns(table: Any) -> Columns | None:
         return None
     headings = [str(label).lstrip("\ufeff").strip() for label in labels]
     if len(set(headings)) < len(headings):
-        raise ValueError(f"evaluated has the columns {show(headings)}, of which two share a name.")
+        raise ValueError(f"evaluated has the columns {headings}, of which two share a name.")
     cells = [unmasked(table[label]) for label in labels]
     if not all(map(np.iterable, cells)) or len(set(map(len, cells))) > 1:
         raise ValueError(f"The columns of evaluated are not all of one length. {_FORMS}")
@@ -173,8 +226,8 @@ def _points(columns: Columns, names: Names, by_position: bool) -> Array:
     if by_position and unnamed and columns:
         return np.column_stack([_numbers(cells, name) for name, cells in columns.items()])
     raise ValueError(
-        f"evaluated has the columns {show(list(columns))}, but needs one for each variable: "
-        f"{show(wanted)}. Rename them, or pass (X, values) as arrays in the variables' order."
+        f"evaluated has the columns {list(columns)}, but needs one for each variable: "
+        f"{wanted}. Rename them, or pass (X, values) as arrays in the variables' order."
     )
 
 

@@ -28,8 +28,8 @@ def variable_columns(names: Sequence[str | None]) -> list[str]:
 
 
 class History:
-    def __init__(self, names: Sequence[str | None], constrained: bool) -> None:
-        self._columns, self._constrained = variable_columns(names), constrained
+    def __init__(self, names: Sequence[str | None], constrained: bool, warm: bool) -> None:
+        self._columns, self._constrained, self._warm = variable_columns(names), constrained, warm
         self._rows: list[tuple[Array, Evaluation, bool]] = []
 
     def add(self, x: Array, evaluation: Evaluation, earlier: bool) -> None:
@@ -45,8 +45,8 @@ class History:
             table |= _spread(CONSTRAINT_COLUMNS[0], [each.inequalities for each in evaluations])
             table |= _spread(CONSTRAINT_COLUMNS[1], [each.equalities for each in evaluations])
         table["error"] = np.array([each.error for each in evaluations], dtype=object)
-        if any(earlier):
-            table["earlier"] = np.array(earlier)
+        if self._warm or any(earlier):
+            table["earlier"] = np.array(earlier, dtype=bool)
         return table
 
 
