@@ -51,15 +51,19 @@ class Spy:
 
 
 class Logged:
-    """An objective that notes each call's process and point in a file that processes share."""
+    """An objective that notes each call's process and point in a file that processes share.
 
-    def __init__(self, path, seconds=0.0):
-        self.path, self.seconds = Path(path), seconds
+    No call returns before `processes` different ones have been seen.
+    """
+
+    def __init__(self, path, seconds=0.0, processes=1):
+        self.path, self.seconds, self.processes = Path(path), seconds, processes
         self.path.touch()
 
     def __call__(self, x):
         with self.path.open("a") as file:
             file.write(json.dumps({"pid": os.getpid(), "x": x.tolist()}) + "\n")
+        wait_until(lambda: self.processes == 1 or len(set(self.seen("pid"))) >= self.processes)
         time.sleep(self.seconds)
         return rastrigin(x)
 

@@ -52,6 +52,10 @@ def test_the_lowest_limit_bounds_the_evaluations(options):
     assert run(options={"maxfev": None, "disp": 0, **options}).nfev == 7
 
 
+def test_maxiter_alone_does_not_raise_the_default_budget():
+    assert run(options={"maxiter": 16_000, "variant": "paper", "epsilon": 0}).nfev == 3000
+
+
 @pytest.mark.parametrize("collection", [iter, np.array, lambda all: dict(enumerate(all)).values()])
 def test_constraints_may_come_in_any_collection(collection):
     limits = [{"type": "ineq", "fun": lambda x, i=i: x[i] - i - 1} for i in range(2)]

@@ -1,4 +1,5 @@
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -23,10 +24,12 @@ def test_a_missed_target_is_no_success():
     assert "target was not reached" in result.message
 
 
-def test_no_evaluation_starts_after_max_time():
-    spy = Spy(lambda x: time.sleep(0.02) or 1.0)
-    result = dfds.minimize(spy, BOX, max_time=0.05, seed=0)
-    assert 1 <= result.nfev == len(spy.points) <= 3
+def test_no_evaluation_starts_after_max_time(monkeypatch):
+    spy = Spy()
+    clock = SimpleNamespace(monotonic=lambda: 2.0 * len(spy.points), time=time.time)
+    monkeypatch.setattr("dfds._driver.run.time", clock)
+    result = dfds.minimize(spy, BOX, max_time=5, seed=0)
+    assert result.nfev == len(spy.points) == 3
     assert (result.success, result.stop_reason) == (True, StopReason.MAX_TIME)
 
 

@@ -19,7 +19,7 @@ from dfds._machine.stop_reason import StopReason
 if TYPE_CHECKING:
     from dfds._driver.result import MinimizeResult
 
-_EVALS_PER_VARIABLE = 1000
+EVALS_PER_VARIABLE = 1000
 _FAILURES_BEFORE_NOTICE = 10
 
 
@@ -37,7 +37,7 @@ class StopRules:
         if max_evals is not None:
             max_evals = _checks.whole(max_evals, "max_evals", least=1)
         elif max_time is None:
-            max_evals = _EVALS_PER_VARIABLE * max(dimension, 1)
+            max_evals = EVALS_PER_VARIABLE * max(dimension, 1)
         if target is not None and math.isnan(target := _checks.number(target, "target")):
             raise ValueError("target is nan, which no value can reach. Give a number, or None.")
         if max_time is not None:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from dfds import _checks
 from dfds._driver.minimize import minimize
+from dfds._driver.run import EVALS_PER_VARIABLE
 from dfds._space.bounds import list_variables
 from dfds._space.variables import Real, Unbounded, Variable
 
@@ -49,13 +50,16 @@ def scipy_method(
         )
     if "disp" in options:
         options["progress"] = bool(options.pop("disp")) or options.get("progress", False)
-    limits = [
-        _checks.whole(limit, name, least=1)
+    start = np.atleast_1d(_checks.numbers(x0, "x0"))
+    limits = {
+        name: _checks.whole(limit, name, least=1)
         for name in _LIMITS
         if (limit := options.pop(name, None)) not in (None, math.inf)
-    ]
-    options["max_evals"] = min(limits, default=None)
-    start = np.atleast_1d(_checks.numbers(x0, "x0"))
+    }
+    if list(limits) == ["maxiter"] and options.get("max_time") is None:
+        # lmfit sends one so high that it would abort the run first, and keep the last point.
+        limits["default"] = EVALS_PER_VARIABLE * len(start)
+    options["max_evals"] = min(limits.values(), default=None)
     variables = list_variables([(None, None)] * len(start) if bounds is None else bounds, start)
     if len(variables) == 1:
         variables *= len(start)

@@ -13,7 +13,7 @@ LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol":
 
 
 def test_a_worker_killed_in_mid_run_loses_no_finished_evaluation(tmp_path):
-    logged, path = Logged(tmp_path / "calls", seconds=0.02), tmp_path / "run.jsonl"
+    logged, path = Logged(tmp_path / "calls", seconds=0.02, processes=3), tmp_path / "run.jsonl"
     before_the_kill, killed = [], []
 
     def kill_a_worker_once(intermediate_result):
@@ -74,7 +74,7 @@ def test_an_adaptive_cluster_grows_for_the_run(client):
         lambda x: time.sleep(0.02) or 1.0,
         BOX,
         workers=client,
-        max_time=60,
+        max_time=600,  # Only there to end a test that would hang.
         callback=lambda x: len(client.nthreads()) == 4,
     )
     assert result.stop_reason is dfds.StopReason.CALLBACK

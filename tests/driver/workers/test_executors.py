@@ -67,7 +67,8 @@ def test_evaluations_running_at_a_stop_are_waited_for_and_counted():
     assert (result.nfev, result.fun, next(calls)) == (4, -1, 4)
 
 
-def test_evaluations_running_at_an_exception_are_kept(tmp_path):
+def test_evaluations_running_at_an_exception_are_kept(tmp_path, monkeypatch):
+    monkeypatch.setattr("dfds._driver.loops._SHORTEST_WAIT_SECONDS", 120)
     path, calls = tmp_path / "run.jsonl", itertools.count()
 
     def first_raises_and_the_rest_end_in_turn(x):
@@ -156,7 +157,18 @@ def test_no_queued_evaluation_starts_after_max_time(kind):
 
 
 def test_queued_evaluations_are_cancelled_at_a_stop():
-    spy = Spy(lambda x: time.sleep(0.05) or 1.0)
-    with ThreadPoolExecutor(1) as executor:
-        result = dfds.minimize(spy, BOX, workers=executor, batch_size=100, target=1)
-    assert result.nfev == len(spy.points) < 100
+    futures = []
+
+    class Noting(ThreadPoolExecutor):
+        def submit(self, *call):
+            futures.append(super().submit(*call))
+            return futures[-1]
+
+    def later_ones_await_the_stop(x):
+        wait_until(lambda: len(spy.points) == 1 or futures[-1].cancelled())
+        return 1.0
+
+    spy = Spy(later_ones_await_the_stop)
+    with Noting(1) as executor:
+        result = dfds.minimize(spy, BOX, workers=executor, batch_size=10, target=1)
+    assert (len(futures), result.nfev, len(spy.points)) == (10, 2, 2)

@@ -3,13 +3,14 @@ import os
 import signal
 import subprocess
 import threading
-import time
 from concurrent.futures.process import BrokenProcessPool
 
+import numpy as np
 import psutil
 import pytest
 from driver.support import (
     BOX,
+    OPTIMUM,
     Logged,
     Spy,
     dies_on_the_right,
@@ -24,6 +25,24 @@ from driver.support import (
 from scipy.optimize import NonlinearConstraint
 
 import dfds
+from dfds._driver.workers import process_pool
+
+
+@pytest.fixture
+def hang(tmp_path, monkeypatch):
+    """A call that hangs. Only such a call can time out, however slow the machine is."""
+    answers_by = process_pool._Worker.answers_by
+
+    def patiently(worker, deadline):
+        wait_until(lambda: worker.pipe.poll() or (tmp_path / str(worker.process.pid)).exists())
+        return answers_by(worker, deadline)
+
+    def hang(_):
+        (tmp_path / str(os.getpid())).touch()
+        hold_the_interpreter(None)
+
+    monkeypatch.setattr(process_pool._Worker, "answers_by", patiently)
+    return hang
 
 
 def has_ended(pid):
@@ -34,7 +53,7 @@ def has_ended(pid):
 
 
 def test_a_number_of_workers_is_that_many_processes_which_end_with_the_run(tmp_path):
-    logged = Logged(tmp_path / "calls", seconds=0.01)
+    logged = Logged(tmp_path / "calls", processes=3)
     result = dfds.minimize(logged, BOX, workers=3, max_evals=61, seed=0)
     pids = logged.seen("pid")
     assert result.nfev == len(pids) == 61
@@ -44,8 +63,14 @@ def test_a_number_of_workers_is_that_many_processes_which_end_with_the_run(tmp_p
 
 def test_all_cores_with_constraints():
     near = NonlinearConstraint(sphere, 0, 4)
-    result = dfds.minimize(rastrigin, BOX, workers=-1, constraints=near, max_evals=150, seed=0)
+    result = dfds.minimize(np.sum, BOX, OPTIMUM, workers=-1, constraints=near, max_evals=30)
     assert (result.success, result.maxcv) == (True, 0)
+    assert sphere(result.x) <= 4
+
+
+def test_all_cores_are_those_of_a_containers_quota(monkeypatch):
+    monkeypatch.setattr("loky.backend.context._cpu_count_cgroup", lambda cores: 1)
+    assert dfds.minimize(lambda x: os.getpid(), BOX, workers=-1, max_evals=1).fun == os.getpid()
 
 
 @pytest.mark.parametrize(
@@ -69,8 +94,9 @@ def test_ctrl_c_does_not_wait_for_the_workers(tmp_path):
 
     with forked(run) as process:
         wait_until(lambda: len(logged.seen("pid")) == 2)
-        for pid in [*logged.seen("pid"), process.pid]:  # A terminal signals them all.
-            os.kill(pid, signal.SIGINT)
+        # A terminal signals its foreground group, which the workers have left.
+        assert os.getpgid(process.pid) not in map(os.getpgid, logged.seen("pid"))
+        os.kill(process.pid, signal.SIGINT)
         process.join(60)
         assert process.exitcode == 0
     assert all(has_ended(pid) for pid in logged.seen("pid"))
@@ -116,42 +142,33 @@ def crash(detached):
     ("then", "options"),
     [
         (lambda _: 1.0, {"workers": 2}),
-        (hold_the_interpreter, {"eval_timeout": 1}),
+        (None, {"eval_timeout": 0.01}),
         (crash, {"catch": BrokenProcessPool}),
     ],
     ids=["returns", "hangs", "dies"],
 )
-def test_no_program_outlives_the_run(tmp_path, then, options):
-    objective, before = StartsPrograms(tmp_path / "pids", then), psutil.Process().children()
+def test_no_program_outlives_the_run(tmp_path, hang, then, options):
+    objective, before = StartsPrograms(tmp_path / "pids", then or hang), psutil.Process().children()
     dfds.minimize(objective, BOX, max_evals=1, **options)
     assert len(objective.pids()) == 3
-    assert all(map(has_ended, objective.pids()))
+    wait_until(lambda: all(map(has_ended, objective.pids())))  # A signal takes time to act.
     assert set(psutil.Process().children()) <= set(before)
-
-
-def hangs_on_the_right(x):
-    return time.sleep(600) if x[0] > 4 else sphere(x)
-
-
-def exits_on_the_right(x):
-    return os._exit(0) if x[0] > 4 else sphere(x)  # As Fortran's STOP does.
 
 
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize(
-    ("objective", "options", "words"),
+    ("trouble", "options", "words"),
     [
-        (
-            hangs_on_the_right,
-            {"eval_timeout": 1},
-            "TimeoutError: It took longer than eval_timeout=1",
-        ),
-        (exits_on_the_right, {"catch": BrokenProcessPool}, "died with exit code 0"),
+        (None, {"eval_timeout": 0.01}, "TimeoutError: It took longer than eval_timeout=0.01"),
+        (os._exit, {"catch": BrokenProcessPool}, "died with exit code 0"),  # As Fortran's STOP.
     ],
 )
 def test_a_hung_or_dead_worker_is_one_failed_evaluation(
-    tmp_path, workers, objective, options, words
+    tmp_path, hang, workers, trouble, options, words
 ):
+    def objective(x):
+        return (trouble or hang)(0) if x[0] > 4 else sphere(x)
+
     path = tmp_path / "run.jsonl"
     options = {"variant": "paper", "seed": 0, "workers": workers, "checkpoint": path, **options}
     result = dfds.minimize(objective, BOX, [4.001, 0, 0], max_evals=5, step=0.3, **options)

@@ -169,7 +169,7 @@ class _Worker:
 
     def close(self) -> None:
         with _children_lock:
-            self._child.join(_CHECK_SECONDS)
+            self._child.join(_TIDYING_SECONDS)
         self.pipe.close()
 
 
