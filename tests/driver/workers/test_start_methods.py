@@ -69,7 +69,8 @@ database = sqlite3.connect(":memory:")  # It serves only its own thread, and can
 def fit(x):
     KMeans(2, n_init=1).fit(np.arange(1200.0)[:, None])
     (openmp,) = threadpoolctl.ThreadpoolController().select(user_api="openmp").info()
-    state = settings.offset + sklearn.get_config()["working_memory"]
+    (offset,) = joblib.Parallel(2)([joblib.delayed(abs)(settings.offset)])
+    state = offset + sklearn.get_config()["working_memory"]
     return state + database.execute("select 100").fetchone()[0] + openmp["num_threads"]
 
 threadpoolctl.threadpool_limits(3, "openmp")

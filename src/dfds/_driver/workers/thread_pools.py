@@ -6,6 +6,7 @@ OpenBLAS, MKL and LLVM's OpenMP see to that themselves. GNU's OpenMP and joblib 
 
 from __future__ import annotations
 
+import atexit
 import multiprocessing.util
 import os
 import sys
@@ -26,6 +27,7 @@ def prepare_fork() -> None:
 
 
 def recover_from_fork() -> None:
+    atexit._clear()  # Those are the parent's, and `release` must not run them.
     for library in _gnu_openmp():
         if not hasattr(library, _PAUSE):
             # Many wheels bundle such an old one. Stay within a parallel region of one thread:
@@ -43,6 +45,7 @@ def release() -> None:
     if hasattr(pool := getattr(module, "_executor", None), "terminate"):
         pool.terminate(kill_workers=True)  # type: ignore[union-attr]
         multiprocessing.util._run_finalizers(0)  # type: ignore[attr-defined]
+        atexit._run_exitfuncs()
 
 
 def limit(threads: int) -> None:
