@@ -54,6 +54,10 @@ def test_a_stored_search_does_not_mention_it_again():
         pytest.param(lambda x: float(np.float32(1e4 + bowl(x))), {}, id="single precision"),
         pytest.param(lambda x: np.ceil(np.abs(x)).sum(), {"x0": [0, 0, 0]}, id="a step"),
         pytest.param(lambda x: bowl(x) + 1e10 * (x[0] < 1), {"x0": [1, 0, 0]}, id="a penalty"),
+        pytest.param(
+            lambda x: bowl(x) if x[0] > -4.9 else np.nan, {"x0": [-5, 0, 0]}, id="failing"
+        ),
+        pytest.param(lambda x: bowl(x) if bowl(x) < 1 else np.nan, {"x0": [0.3] * 3}, id="alone"),
         pytest.param(noisy_bowl(0, 1e-7), {}, id="tiny noise"),
         pytest.param(noisy_bowl(0), {"noisy": True}, id="declared"),
     ],

@@ -32,6 +32,7 @@ class NoiseProbe(Part):
         super().__init__(known)
         self.center: Sample | None = None  # While a measurement is under way.
         self.direction: Array = np.zeros(0)
+        self.depth = 0.0  # From before the probes, whose own tiny rises are no scale to judge by.
         self.stage = 0  # Which of the probe lengths is being tried.
         self.rises = [0.0]  # At the positions, for that length.
         self.jump: float | None = None  # A first rise that only noise or a discontinuity explains.
@@ -72,7 +73,9 @@ class NoiseProbe(Part):
             self.equal_repeats += not rise
             if rise or known.noise.random or not len(self.space.continuous):
                 self._finish_random(rise, beyond_doubt=True)
-        elif self.jump is not None:
+        elif self.jump is not None and not math.isclose(
+            rise / self.jump, _POSITIONS[2], rel_tol=1e-4
+        ):
             # A point beside a discontinuity jumps too, but to the same value both times.
             differs = abs(rise - self.jump) > const.PLAIN_NOISE * abs(self.jump)
             self._finish_random(self.jump, beyond_doubt=differs and rise != 0)
@@ -94,13 +97,14 @@ class NoiseProbe(Part):
                 self._finish(0.0)
 
     def _is_jump(self, rise: float) -> bool:
-        return abs(rise) > const.PLAIN_NOISE * self.known.depth > 0
+        return abs(rise) > const.PLAIN_NOISE * self.depth > 0
 
     def _is_suspect(self, rise: float) -> bool:
         """Whether the rise is worth more probes, though no descent has asked for them."""
-        return abs(rise) > const.VISIBLE_NOISE * self.known.depth > 0
+        return abs(rise) > const.VISIBLE_NOISE * self.depth > 0
 
     def _add_rise(self, center: Sample, rise: float) -> None:
+        self.jump = None
         self.rises.append(rise)
         if len(self.rises) == 2:
             return
@@ -113,7 +117,9 @@ class NoiseProbe(Part):
             levels = np.unique(self.rises)
             # Over the shortest probe, a rounded value or a jump gives at most two distinct rises.
             nearest = float(np.diff(levels).min()) if len(levels) == len(self.rises) else 0.0
-            beyond_doubt = not self.stage and nearest > const.PLAIN_NOISE * scatter
+            beyond_doubt = (
+                self.depth > 0 and not self.stage and nearest > const.PLAIN_NOISE * scatter
+            )
             self.stage += scatter > const.UNRESOLVED * abs(rise) and not self.stage
             if len(levels) < len(self.rises):  # Equal values show a grid, which chance can hide.
                 scatter = max(scatter, float(np.diff(levels).min()) / math.sqrt(12))
@@ -130,7 +136,7 @@ class NoiseProbe(Part):
         here = center.u[self.space.continuous]
         sizes = self.space.rng.uniform(0.5, 1.0, len(here))
         self.direction = np.where(here < 0.5, sizes, -sizes)
-        self.repeating = known.noisy
+        self.repeating, self.depth = known.noisy, known.depth
         self.center, self.stage, self.rises, self.jump = center, 0, [0.0], None
         return True
 
