@@ -21,7 +21,8 @@ class Phase(StrEnum):
     REFINEMENT = "refinement"
 
 
-@dataclass(slots=True, eq=False)
+# These two have no slots, so that one stored before a field was added takes the class's default.
+@dataclass(eq=False)
 class Candidate:
     """A point that a variant wants evaluated. It comes back with the result."""
 
@@ -30,7 +31,7 @@ class Candidate:
     ticket: Any = None  # The variant's own plain-data note on why it asked.
 
 
-@dataclass(eq=False)  # No slots: samples stored without `unused` take the class's default.
+@dataclass(eq=False)
 class Sample:
     """An evaluated point. Nobody changes its arrays."""
 
@@ -70,9 +71,7 @@ class Cube(Protocol):
     dimension: int
     levels: NDArray[np.int64]  # How many values each variable has; 0 if continuous.
     categorical: Mask
-    unordered: (
-        Mask  # The categorical ones, and any other with two values: those are the same thing.
-    )
+    unordered: Mask  # The categorical variables, and any other that has just two values.
     logarithmic: Mask
     start: Array | None
     region: CubeRegion | None

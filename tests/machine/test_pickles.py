@@ -6,24 +6,26 @@ import inspect
 import pickle
 import pickletools
 import zlib
+from dataclasses import astuple, make_dataclass
 from pathlib import Path
 
 import numpy as np
 import pytest
 from driving import both_variants, bowl, ripples, run
+from samples.write_paper_pickles import SEARCHES, advance, searched
 
 import dfds
+from dfds import _strategy
 from dfds._machine import pickling
 from dfds._machine.engine import VariantState
+from dfds._strategy import Candidate, Sample
 
 BOX = [(-2, 2)] * 3
 SAMPLES = Path(__file__).parents[1] / "samples"
 SOURCE = Path(dfds.__file__).parent
 # By layout number. Never change an entry: add one.
-LAYOUT_DIGESTS = {
-    "paper": {1: 2665362259},
-    "refined": {3: 3131991061, 4: 2264975795, 5: 1407651591, 6: 3696102762},
-}
+LAYOUT_DIGESTS = {3: 3131991061, 4: 2264975795, 5: 1407651591, 6: 3696102762, 7: 1505758177}
+every_format = pytest.mark.parametrize("version", range(1, pickling.VERSION + 1))
 
 
 def repickled(search):
@@ -84,10 +86,9 @@ def unreadable(stored):
     stored["blob"] = stored["blob"].replace(b"VariantState", b"VariantSlate")
 
 
-@both_variants
 @pytest.mark.parametrize("age", [other_layout, unreadable])
-def test_a_changed_variant_is_rebuilt_from_the_evaluations(variant, age):
-    search = dfds.DFDS(BOX, variant=variant, seed=0, epsilon=0)
+def test_a_changed_default_variant_is_rebuilt_from_the_evaluations(age):
+    search = dfds.DFDS(BOX, seed=0, epsilon=0)
     points = run(search, ripples, 60)
     proposal, batch = search.ask(), search.ask_batch(3)
     state = search.__getstate__()
@@ -121,21 +122,69 @@ def stored_fields(paths):
     return fields
 
 
-@both_variants
-def test_a_change_of_fields_comes_with_a_new_layout(variant):
-    paths = [*(SOURCE / f"_{variant}").rglob("*.py"), SOURCE / "_strategy.py"]
-    paths += (SOURCE / "_numerics").glob("*.py") if variant == "refined" else []
-    fields = stored_fields(paths) | {"state": list(VariantState.__slots__)}
+def test_a_change_of_fields_comes_with_a_new_layout():
+    fields = stored_fields([*SOURCE.glob("_refined/**/*.py"), *SOURCE.glob("_numerics/*.py")])
+    fields["state"] = VariantState.__slots__
+    for record in Candidate, Sample:  # An optional field needs no new layout.
+        fields[record.__name__] = [n for n in record.__annotations__ if not hasattr(record, n)]
     digest = zlib.crc32(repr(sorted(fields.items())).encode())
-    assert LAYOUT_DIGESTS[variant].get(pickling.LAYOUTS[variant]) == digest, (
-        "Stored searches would load with other fields than the code expects. Raise the variant's "
-        f"number in pickling.LAYOUTS, and add it to LAYOUT_DIGESTS with {digest}."
+    assert LAYOUT_DIGESTS.get(pickling.LAYOUT) == digest, (
+        "Stored searches would load with other fields than the code expects. Raise "
+        f"pickling.LAYOUT, and add it to LAYOUT_DIGESTS with {digest}."
     )
 
 
+@pytest.mark.parametrize(
+    "record",
+    [Candidate(0, "ray"), Sample(0, 0, 1.0), dfds.Proposal(0, "ray", 1), dfds.Point(0, 1.0)],
+)
+def test_a_stored_record_takes_the_default_of_a_later_field(record, monkeypatch):
+    stored, cls = pickle.dumps(record), type(record)
+    options = {"slots": "__slots__" in vars(cls), "frozen": cls is dfds.Point}
+    later = make_dataclass(cls.__name__, [("added", int, 7)], bases=(cls,), **options)
+    monkeypatch.setattr(dfds if cls.__name__ in dfds.__all__ else _strategy, cls.__name__, later)
+    assert astuple(pickle.loads(stored)) == (*astuple(record), 7)
+
+
 @pytest.mark.pinned_seed
-def test_the_stored_sample_of_the_paper_variant_goes_on_as_if_never_stored():
-    stored = pickle.loads((SAMPLES / "search_v1.pickle").read_bytes())[1]["search"]
+@every_format
+def test_stored_samples_in_many_states_go_on_as_if_never_stored(version):
+    samples = pickle.loads((SAMPLES / f"paper_searches_v{version}.pickle").read_bytes())
+    assert len(samples) == 24
+    for state, stored in samples.items():
+        expected = advance(*searched(*state), 50)
+        for search, out in repickled(stored), stored:
+            assert advance(search, out, 50) == pytest.approx(expected, abs=1e-9), state
+
+
+def test_the_paper_variant_is_stored_as_plain_data():
+    def is_plain(item):
+        if type(item) in (dict, list, tuple):
+            return all(map(is_plain, item.values() if type(item) is dict else item))
+        return type(item) in (np.ndarray, bool, int, float, str, type(None))
+
+    assert all(is_plain(searched(name, 25)[0].__getstate__()["variant"]) for name in SEARCHES)
+
+
+def test_a_paper_search_that_cannot_be_read_does_not_restart():
+    state = dfds.DFDS(BOX, variant="paper").__getstate__()
+    with pytest.raises(pickle.UnpicklingError):
+        opened(state | {"variant": {"layout": 1, "blob": b"\x80\x05damaged"}})
+
+
+def test_a_block_whose_rays_an_earlier_release_lost_can_be_told():
+    search = dfds.DFDS(BOX, variant="paper", seed=0)
+    batch, state = search.ask_batch(3), search.__getstate__()
+    state["variant"]["blocks"] = {}
+    later = opened(state)
+    later.tell_batch(batch, [2, 3, 1])
+    assert (later.pending, later.iterate.x.tolist()) == (0, batch.x[2].tolist())
+
+
+@pytest.mark.pinned_seed
+@every_format
+def test_the_stored_sample_of_the_paper_variant_goes_on_as_if_never_stored(version):
+    stored = pickle.loads((SAMPLES / f"search_v{version}.pickle").read_bytes())[1]["search"]
     fresh = dfds.DFDS([(-2, 2)] * 3, variant="paper", x0=[0.5] * 3, seed=0)
     for _ in range(20):
         proposal = fresh.ask()
@@ -156,18 +205,18 @@ def test_a_newer_format_is_refused():
         opened(state)
 
 
-@pytest.mark.parametrize("version", range(1, pickling.VERSION + 1))
+@every_format
 def test_the_sample_of_every_format_opens(version, monkeypatch):
     stored = (SAMPLES / f"search_v{version}.pickle").read_bytes()
     assert [sample["search"].evaluations for sample in pickle.loads(stored)] == [20, 20]
-    # As a later release sees it, whatever has become of the variants since it was written.
-    monkeypatch.setattr(pickling, "LAYOUTS", dict.fromkeys(pickling.LAYOUTS, -1))
+    # As a later release sees it, whatever has become of the default variant since it was written.
+    monkeypatch.setattr(pickling, "LAYOUT", -1)
     for sample in pickle.loads(stored):
         search = sample["search"]
         assert (search.evaluations, search.pending) == (20, 4)
         assert search.best.x.tolist() == sample["best"].x.tolist()
         for x in np.array(sample["told"]):
-            assert search._engine.archive.recall(x.tobytes())[1] == np.sum(x**2)
+            assert search._engine.ledger.recall(x.tobytes())[1] == np.sum(x**2)
         search.tell(sample["proposal"], -1.0)
         search.tell_batch(sample["batch"], [1, 2, 3])
         run(search, bowl, 20)

@@ -92,6 +92,7 @@ def test_the_sample_of_every_format_opens(version):
     sample = pickle.loads((SAMPLES / f"pareto_search_v{version}.pickle").read_bytes())
     search = sample["search"]
     assert (search.evaluations, search.pending) == (40, 3)
+    assert search.settings == dfds.ParetoSearch([(0, 1)] * 4, seed=0).settings
     assert listed(search) == [(p.x.tolist(), p.values.tolist(), 0) for p in sample["front"]]
     for proposal in sample["proposals"]:
         search.tell(proposal, bowls(proposal.x))

@@ -171,9 +171,9 @@ def test_memory_is_bounded_and_keeps_the_best():
     first = run(search, lambda x: next(values), 1)[0]
     for _ in range(2000):
         search.tell(search.ask(), next(values))
-    archive = search._engine.archive
-    assert len(archive.recent) + len(archive.older) < 1400
-    assert archive.recall(first.tobytes())[1] == 0
+    ledger = search._engine.ledger
+    assert len(ledger.recent) + len(ledger.older) < 1400
+    assert ledger.recall(first.tobytes())[1] == 0
 
 
 @pytest.mark.parametrize("integer", [False, True])

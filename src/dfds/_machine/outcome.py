@@ -3,18 +3,32 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dfds._checks import number, numbers, show, unmasked
-from dfds._strategy import Array
+from dfds._space.domain import Domain
+from dfds._space.names import by_name
+from dfds._strategy import Array, Mask
 
-# Violation, value, and the bytes of the constraints. The first two are the rank: lower is better.
-Outcome = tuple[float, float, bytes | None]
+Rank = tuple[float, float]  # The violation, and then the value. Lower is better.
+Outcome = tuple[float, float, bytes | None]  # The rank, and the bytes of the constraints.
 
 FAILED: Outcome = (math.inf, math.inf, None)
 _AMPLY_MET = -1e30  # Stands in for a constraint of -inf, which no model could fit.
+
+
+class Outcomes(NamedTuple):
+    """The outcomes of a batch, by column."""
+
+    violations: Array
+    values: Array
+    constraints: list[bytes | None]  # Empty if none were given.
+
+    def at(self, row: int) -> Outcome:
+        constraints = self.constraints[row] if self.constraints else None
+        return float(self.violations[row]), float(self.values[row]), constraints
 
 
 def read_outcome(value: Any, inequalities: Any, equalities: Any, tolerance: float) -> Outcome:
@@ -34,18 +48,39 @@ def read_outcome(value: Any, inequalities: Any, equalities: Any, tolerance: floa
     return violation, value, constraints.tobytes() or None
 
 
-def read_values(values: Any, count: int) -> Array:
-    """One value for each row of a batch, with +inf for a failure."""
+def read_outcomes(
+    count: int, values: Any, inequalities: Any, equalities: Any, tolerance: float
+) -> Outcomes:
+    """The results of a batch. Without constraints, this does no work for each point."""
     array = numbers(values, "values")
     if array.shape not in ((count,), (count, 1)) and not (count == 1 and array.ndim == 0):
         raise ValueError(
             f"values has shape {array.shape}, but must hold one number for each of the batch's "
             f"{count} points. DFDS minimizes a single objective."
         )
-    return np.fmin(array.reshape(count), math.inf)
+    array = np.fmin(array.reshape(count), math.inf)
+    if inequalities is None and equalities is None:
+        return Outcomes(np.where(array < math.inf, 0.0, math.inf), array, [])
+    limits = _rows(inequalities, "inequalities", count), _rows(equalities, "equalities", count)
+    outcomes = [read_outcome(*row, tolerance) for row in zip(array.tolist(), *limits, strict=True)]
+    violations, array = np.array([outcome[:2] for outcome in outcomes]).T
+    return Outcomes(violations, array, [outcome[2] for outcome in outcomes])
 
 
-def read_rows(rows: Any, name: str, count: int) -> list[Any]:
+def read_unused(unused: Any, domain: Domain) -> Mask | None:
+    """For each variable, fixed ones included, whether it had no effect."""
+    if unused is None:
+        return None
+    mask = np.array(by_name(unused, [axis.label for axis in domain.axes], "unused"))
+    if mask.dtype != np.bool_ or mask.shape != domain.floor.shape:
+        raise ValueError(
+            f"unused is {show(unused)}, but must hold True or False for each of the "
+            f"{len(domain.axes)} variables."
+        )
+    return mask
+
+
+def _rows(rows: Any, name: str, count: int) -> list[Any]:
     """The constraints of each point of a batch."""
     if rows is None:
         return [None] * count

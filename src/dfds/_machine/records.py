@@ -1,15 +1,24 @@
-"""What a search hands to its caller. Fields may only be appended: pickles hold them by position."""
+"""What a search hands to its caller."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from dfds._strategy import Array, Phase
 
 
+class Record:
+    """A dataclass that pickles by position, so an appended field's default fills older pickles."""
+
+    __slots__ = ()
+
+    def __reduce__(self: Any) -> tuple[Any, ...]:
+        return type(self), tuple(getattr(self, each.name) for each in fields(self))
+
+
 @dataclass(slots=True, eq=False)
-class Proposal:
+class Proposal(Record):
     """A point to evaluate. `x` is the caller's own copy; `id` counts up from 0."""
 
     x: Array
@@ -18,12 +27,9 @@ class Proposal:
     _search: bytes = field(default=b"", repr=False)
     _key: bytes = field(default=b"", repr=False)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Proposal, (self.x, self.phase, self.id, self._search, self._key)
-
 
 @dataclass(slots=True, eq=False)
-class Batch:
+class Batch(Record):
     """Points to evaluate together, one per row of `x`, which is the caller's own copy."""
 
     x: Array
@@ -32,12 +38,9 @@ class Batch:
     def __len__(self) -> int:
         return len(self.x)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Batch, (self.x, self._proposals)
-
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class Point(Record):
     """An evaluated point. `violation` sums by how much it breaks each constraint."""
 
     x: Array
@@ -48,6 +51,3 @@ class Point:
     def feasible(self) -> bool:
         """Whether the point meets every constraint."""
         return self.violation == 0
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Point, (self.x, self.value, self.violation)

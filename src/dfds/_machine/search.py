@@ -4,33 +4,32 @@ from __future__ import annotations
 
 import copy
 import math
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from dfds import _checks
 from dfds._blas import one_blas_thread
-from dfds._machine import blocks, pickling
+from dfds._machine import pickling
 from dfds._machine.engine import Engine
-from dfds._machine.outcome import read_outcome, read_rows, read_values
+from dfds._machine.ledger import Ledger
+from dfds._machine.outcome import read_outcome, read_outcomes, read_unused
 from dfds._machine.records import Batch, Point, Proposal
 from dfds._machine.settings import Seed, Settings, Variant, make_settings
 from dfds._machine.stop_reason import StopReason
+from dfds._paper.algorithm import PaperSearch
+from dfds._paper.engine import PaperEngine
 from dfds._space.domain import Domain
-from dfds._space.names import by_name
 from dfds._space.regions import Ball
 from dfds._space.variables import Variable
-from dfds._strategy import Array, Mask, Phase
+from dfds._strategy import Array
 
 if TYPE_CHECKING:
     from scipy.optimize import Bounds, LinearConstraint
 
-BATCH_LIMIT = 100_000  # Points, where they are made one by one.
-_BLOCK_LIMIT = 10**9  # Numbers, where they are made in one block: 8 GB.
+_INNER = b"inner"  # The identity of a search that is a part of a `ParetoSearch`.
 
 
 class DFDS:
@@ -57,6 +56,7 @@ class DFDS:
         equality_tolerance: How far from 0 an equality constraint may be and still hold.
     """
 
+    _paper_method: ClassVar[type[PaperSearch]] = PaperSearch  # Each baseline has its own.
     _noise_mentioned = False
 
     @_checks.explains_keywords
@@ -97,26 +97,20 @@ class DFDS:
                 "extended=True evaluates outside the bounds, so it takes only bounded continuous "
                 "variables and no region. Pass extended=False."
             )
-        self._engine = Engine.begin(settings, domain)
-        self._identity = os.urandom(8)  # Copies share it; it has no bearing on the points.
+        self._begin(settings, Ledger.begin(domain, settings.seed))
 
     def ask(self) -> Proposal:
         """The next point to evaluate. This never waits, and works after a stop too."""
         self._mention_noise()
         with self._own_arithmetic():
-            number, key, x, phase = self._engine.ask()
-        return Proposal(x.copy(), phase, number, self._identity, key)
+            return self._engine.ask()
 
     def ask_final(self) -> Proposal | None:
         """With `extended=True`, the iterate's projection into the bounds, if yet to be asked.
 
         Spend the last evaluation of a budget on it. At `max_directions`, `ask` does so itself.
         """
-        asked = self._engine.ask_final()
-        if asked is None:
-            return None
-        number, key, x, phase = asked
-        return Proposal(x.copy(), phase, number, self._identity, key)
+        return self._engine.ask_final()
 
     def tell(
         self,
@@ -135,12 +129,11 @@ class DFDS:
         In a space with branches, `unused` holds True for each variable that had no effect.
         """
         engine = self._engine
-        self._require_pending(proposal)
-        tolerance = engine.settings.equality_tolerance
-        outcome = read_outcome(value, inequalities, equalities, tolerance)
-        moved_to = None if x is None else self._read_evaluated(x)
+        engine.ledger.require_pending(proposal)
+        outcome = read_outcome(value, inequalities, equalities, self.settings.equality_tolerance)
+        point = None if x is None else self._read_evaluated(x)
         with self._own_arithmetic(told=1):
-            engine.tell(proposal.id, outcome, moved_to, self._read_unused(unused))
+            engine.tell(proposal.id, outcome, point, read_unused(unused, engine.domain))
 
     def observe(
         self,
@@ -153,19 +146,17 @@ class DFDS:
     ) -> None:
         """Report the result at a point that the search did not propose."""
         outcome = read_outcome(value, inequalities, equalities, self.settings.equality_tolerance)
-        self._engine.record(self._read_evaluated(x), outcome, unused=self._read_unused(unused))
+        engine = self._engine
+        engine.record(self._read_evaluated(x), outcome, read_unused(unused, engine.domain))
 
     def discard(self, proposal: Proposal | Batch) -> None:
         """Withdraw a proposal or a batch that will never be told."""
         if isinstance(proposal, Batch):
-            singles, block = self._open_parts(proposal)
+            for number in self._engine.ledger.require_batch(proposal)[0]:
+                self._engine.discard(number)
         else:
-            self._require_pending(proposal)
-            singles, block = [proposal.id], None
-        for number in singles:
-            self._engine.discard(number)
-        if block is not None:
-            blocks.discard_block(self._engine, block)
+            self._engine.ledger.require_pending(proposal)
+            self._engine.discard(proposal.id)
 
     def ask_batch(self, count: int) -> Batch:
         """The next `count` points, one per row. It may be at most 100,000.
@@ -174,25 +165,14 @@ class DFDS:
         to a billion numbers.
         """
         count = _checks.whole(count, "The size of the batch", least=1)
-        engine = self._engine
-        in_block = blocks.can_ask_block(engine)
-        limit = _BLOCK_LIMIT // len(engine.domain.axes) if in_block else BATCH_LIMIT
-        if count > limit:
+        if count > (limit := self._engine.batch_limit):
             raise ValueError(
                 f"The size of the batch is {count:,}, but may be at most {limit:,}. Ask for "
                 "smaller batches, and tell each before the next: the search learns from them."
             )
-        proposals: list[Proposal] = []
-        while len(proposals) < count and (not in_block or blocks.must_ask_singly(engine)):
-            proposals.append(self.ask())
-        rows = [proposal.x[None] for proposal in proposals]
-        if len(proposals) < count:
-            number, x = blocks.ask_block(engine, count - len(proposals))
-            proposals.append(
-                Proposal(x[0].copy(), Phase.RAY, number, self._identity, x[0].tobytes())
-            )
-            rows.append(x)
-        return Batch(np.concatenate(rows), tuple(proposals))
+        self._mention_noise()
+        with self._own_arithmetic():
+            return self._engine.ask_batch(count)
 
     def tell_batch(
         self,
@@ -203,34 +183,18 @@ class DFDS:
         equalities: ArrayLike | None = None,
     ) -> None:
         """Report a whole batch: a value, and a row of any constraints, for each point."""
-        engine, tolerance = self._engine, self.settings.equality_tolerance
-        singles, block = self._open_parts(batch)
-        split = len(singles)
-        count = split + (0 if block is None else len(engine.archive.blocks[block]))
-        array = read_values(values, count)
-        constrained = inequalities is not None or equalities is not None
-        needed = count if constrained else split  # A plain block needs no work per row.
-        rows = zip(
-            array[:needed].tolist(),
-            read_rows(inequalities, "inequalities", needed),
-            read_rows(equalities, "equalities", needed),
-            strict=True,
-        )
-        outcomes = [read_outcome(*row, tolerance) for row in rows]
+        numbers, count = self._engine.ledger.require_batch(batch)
+        tolerance = self.settings.equality_tolerance
+        outcomes = read_outcomes(count, values, inequalities, equalities, tolerance)
         with self._own_arithmetic(told=count):
-            for number, outcome in zip(singles, outcomes, strict=False):
-                engine.tell(number, outcome)
-        if block is not None:
-            blocks.tell_block(engine, block, array[split:], outcomes[split:] or None)
+            self._engine.tell_batch(numbers, outcomes)
 
     @property
     def best(self) -> Point | None:
         """The best point evaluated: feasible if any was. None until an evaluation succeeds."""
-        archive = self._engine.archive
-        if archive.best_key is None:
-            return None
-        violation, value = archive.best_rank
-        return Point(np.frombuffer(archive.best_key).copy(), value, violation)
+        ledger = self._engine.ledger
+        best, (violation, value) = ledger.best, ledger.best_rank
+        return None if best is None else Point(best.copy(), value, violation)
 
     @property
     def recommendation(self) -> Point | None:
@@ -258,19 +222,18 @@ class DFDS:
     @property
     def evaluations(self) -> int:
         """How many results were told or observed."""
-        return self._engine.archive.evaluations
+        return self._engine.ledger.evaluations
 
     @property
     def pending(self) -> int:
         """How many points are out: asked, but neither told nor discarded."""
-        archive = self._engine.archive
-        return len(archive.pending) + sum(map(len, archive.blocks.values()))
+        return self._engine.ledger.pending_count
 
     @property
     def stop_reason(self) -> StopReason | None:
         """Why the search is over, or None while it is not."""
         engine = self._engine
-        return engine.stopped or (StopReason.EXHAUSTED if engine.exhausted else None)
+        return engine.stopped or (StopReason.EXHAUSTED if engine.ledger.exhausted else None)
 
     @property
     def settings(self) -> Settings:
@@ -289,8 +252,8 @@ class DFDS:
         return pickling.dump_state(self._engine) | {"attributes": extras}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._engine = pickling.load_state(state)
-        vars(self).update(state["attributes"])
+        self._engine, attributes = pickling.load_state(state, self._new_engine)
+        vars(self).update(attributes)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> DFDS:
         twin = memo[id(self)] = object.__new__(type(self))
@@ -298,10 +261,20 @@ class DFDS:
         vars(twin).update(copy.deepcopy(vars(self), memo))
         return twin
 
+    def _new_engine(self, settings: Settings, ledger: Ledger) -> Engine[Any]:
+        if settings.variant == "paper" or not settings.dimension:  # All fixed: nothing to search.
+            return PaperEngine(settings, ledger, self._paper_method)
+        from dfds._refined import RefinedEngine  # It needs SciPy, which is slow to import.
+
+        return RefinedEngine(settings, ledger)
+
+    def _begin(self, settings: Settings, ledger: Ledger) -> None:
+        self._engine = self._new_engine(settings, ledger)
+        self._engine.begin()
+
     @property
     def _inner(self) -> bool:
-        """Whether it is a part of a search for several objectives."""
-        return self._identity == b"inner"
+        return self._engine.ledger.identity == _INNER
 
     def _own_arithmetic(self, told: int = 0) -> AbstractContextManager[None]:
         if self._inner or self.settings.variant == "paper":
@@ -323,52 +296,14 @@ class DFDS:
         reach = self.settings.step if self.settings.extended else None
         return self._engine.domain.read_evaluated(x, reach)
 
-    def _read_unused(self, unused: ArrayLike | None) -> Mask | None:
-        if unused is None:
-            return None
-        domain = self._engine.domain
-        mask = np.asarray(by_name(unused, [axis.label for axis in domain.axes], "unused"))
-        if mask.dtype != np.bool_ or mask.shape != domain.floor.shape:
-            raise ValueError(
-                f"unused is {_checks.show(unused)}, but must hold True or False for each of the "
-                f"{len(domain.axes)} variables."
-            )
-        return mask[domain.free] if mask[domain.free].any() else None
 
-    def _require_pending(self, proposal: Proposal) -> None:
-        if not isinstance(proposal, Proposal):
-            raise TypeError(
-                f"The proposal is {_checks.show(proposal)}, but must be the object that ask() "
-                "returned. Use observe(x, value) for a bare point, and tell_batch for a batch."
-            )
-        key = self._engine.archive.pending.get(proposal.id)
-        if key != proposal._key or proposal._search != self._identity:
-            raise self._not_pending(proposal, f"Proposal {proposal.id}", key is not None)
+def inner_search(settings: Settings, domain: Domain) -> DFDS:
+    """A search that is a part of a `ParetoSearch`, which has checked the options and the space."""
+    search = object.__new__(DFDS)
+    search._begin(settings, Ledger.begin(domain, settings.seed, _INNER))
+    return search
 
-    def _open_parts(self, batch: Batch) -> tuple[list[int], int | None]:
-        """The ids of a pending batch's single proposals, and of the block that follows them."""
-        if not isinstance(batch, Batch) or not batch._proposals:
-            raise TypeError(
-                f"The batch is {_checks.show(batch)}, but must be the object that ask_batch() "
-                "returned. Use tell for a single proposal, and observe for a bare point."
-            )
-        archive = self._engine.archive
-        for proposal in batch._proposals:
-            block = archive.blocks.get(proposal.id)
-            key = archive.pending.get(proposal.id) if block is None else block[0].tobytes()
-            if key != proposal._key or proposal._search != self._identity:
-                raise self._not_pending(proposal, "This batch", key is not None)
-        ids = [proposal.id for proposal in batch._proposals]
-        return (ids[:-1], ids[-1]) if ids[-1] in archive.blocks else (ids, None)
 
-    def _not_pending(self, proposal: Proposal, subject: str, id_in_use: bool) -> ValueError:
-        ours = proposal._search == self._identity and proposal.id < self._engine.archive.issued
-        fault = (
-            "was already told or discarded"
-            if ours and not id_in_use
-            else "is unknown to this search"
-        )
-        return ValueError(
-            f"{subject} {fault}. Each is told once, to the search that asked it. "
-            "Use observe(x, value) to add any other result."
-        )
+def domain_of(search: DFDS) -> Domain:
+    """Where the search looks now. Its box follows good points, if the bounds leave room."""
+    return search._engine.domain

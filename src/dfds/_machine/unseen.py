@@ -1,21 +1,24 @@
-"""Points that are neither evaluated nor pending, for when a variant keeps offering old ones."""
+"""Points that are neither evaluated nor pending, for when a strategy keeps offering old ones."""
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dfds._machine.archive import Archive
 from dfds._space.domain import Domain
 from dfds._space.sampling import random_point
 from dfds._strategy import Array
 
-_REACHES = 1 + np.arange(12) // 3  # Of the guesses around a point, nearest first.
-_AT_RANDOM = 8
-_OTHER_CENTERS = 16
+if TYPE_CHECKING:
+    from dfds._machine.ledger import Ledger
+
+_REACHES = 1 + np.arange(12) // 3  # How far each neighbor of a point may lie, in grid steps.
+_AT_RANDOM = 8  # Uniform points to try when the best point's neighbors are all seen.
+_OTHER_CENTERS = 16  # In a region, so many recent points have their neighbors tried after that.
 _LISTABLE = 100_000  # The largest grid whose points are each put to a membership test.
 _SCAN_STEPS = 5_000  # The most that one call spends on the empty parts of a larger grid.
 
@@ -26,36 +29,37 @@ class UnseenPoints:
     cursor: int = 0  # Every grid point with a lower number is seen, pending or outside the region.
     spare: bytes | None = None  # While this point of the region is unseen, some are left.
 
-    def find(self, domain: Domain, archive: Archive) -> Array | None:
+    def find(self, domain: Domain, ledger: Ledger) -> Array | None:
         """An unseen point in the user's units: near the best if possible, or else anywhere."""
-        for guesses in self._guesses(domain, archive):
-            for x in domain.to_user(guesses.clip(0, 1)):
-                if archive.is_new(x.tobytes()) and domain.allows(x):
+        for trials in self._trial_points(domain, ledger):
+            for x in domain.to_user(trials.clip(0, 1)):
+                if ledger.is_new(x) and domain.allows(x):
                     return x
-        return self._next_on_grid(domain, archive) if _listable(domain) else None
+        return self._next_on_grid(domain, ledger) if _listable(domain) else None
 
     def any_point(self, domain: Domain) -> Array:
         """A valid point, seen or not."""
         x = domain.realize(random_point(domain, self.rng, moves=2))[1]
         return x if domain.anchor is None or domain.allows(x) else domain.anchor
 
-    def none_left(self, domain: Domain, archive: Archive) -> bool:
+    def none_left(self, domain: Domain, ledger: Ledger) -> bool:
         """Whether it is certain that every point is evaluated or pending."""
         if not _listable(domain):
             return False
         if domain.region is None:
-            return archive.covers(domain.size) or self.cursor >= domain.size
-        if self.cursor < domain.size and (self.spare is None or not archive.is_new(self.spare)):
-            x = self.find(domain, archive)
+            return _covers(ledger, domain.size) or self.cursor >= domain.size
+        has_spare = self.spare is not None and ledger.is_new(np.frombuffer(self.spare))
+        if self.cursor < domain.size and not has_spare:
+            x = self.find(domain, ledger)
             self.spare = None if x is None else x.tobytes()
         return self.cursor >= domain.size
 
-    def release(self, domain: Domain, key: bytes) -> None:
+    def release(self, domain: Domain, x: Array) -> None:
         """Note that a pending point was not evaluated after all."""
-        if self.cursor and not domain.beyond_box(np.frombuffer(key)):
-            self.cursor = min(self.cursor, domain.grid_index(np.frombuffer(key)))
+        if self.cursor and not domain.beyond_box(x):
+            self.cursor = min(self.cursor, domain.grid_index(x))
 
-    def _next_on_grid(self, domain: Domain, archive: Archive) -> Array | None:
+    def _next_on_grid(self, domain: Domain, ledger: Ledger) -> Array | None:
         """The first unseen point of a finite space. All calls together make one pass over it."""
         leap = 1
         steps = _SCAN_STEPS if domain.region and domain.size > _LISTABLE else -1
@@ -67,7 +71,7 @@ class UnseenPoints:
                 self.cursor, leap = (last + 1, leap * 2) if empty else (self.cursor, leap // 2)
                 continue
             x = domain.grid_point(self.cursor)
-            if not archive.is_new(x.tobytes()):
+            if not ledger.is_new(x):
                 steps += 1
             elif domain.allows(x):
                 return x
@@ -76,15 +80,15 @@ class UnseenPoints:
             self.cursor += 1
         return None
 
-    def _guesses(self, domain: Domain, archive: Archive) -> Iterator[Array]:
+    def _trial_points(self, domain: Domain, ledger: Ledger) -> Iterator[Array]:
         """Points of the cube, a few rows at a time."""
         if not domain.dimension:
             return
-        if archive.best_key is not None:
-            yield self._around(domain, archive.best_key)
+        if ledger.best_key is not None:
+            yield self._around(domain, ledger.best_key)
         yield self.rng.random((_AT_RANDOM, domain.dimension))
         if domain.region:
-            latest = itertools.chain(reversed(archive.pending_keys), reversed(archive.recent))
+            latest = itertools.chain(reversed(ledger.pending_keys), reversed(ledger.recent))
             for key in itertools.islice(latest, _OTHER_CENTERS):
                 yield self._around(domain, key)
             if not _listable(domain):
@@ -99,6 +103,12 @@ class UnseenPoints:
         length = np.where(spacing > 0, spacing * np.ceil(size * reach), 10 ** (-1 - 3 * size))
         target = np.where(domain.categorical, size, center + np.copysign(length, side - 0.5))
         return np.where(moved, target, center)
+
+
+def _covers(ledger: Ledger, size: int) -> bool:
+    """Whether so many distinct points are evaluated or pending, in a ledger that forgets none."""
+    missing, pending = size - len(ledger.recent), ledger.pending_keys
+    return missing <= len(pending) and missing <= sum(key not in ledger.recent for key in pending)
 
 
 def _listable(domain: Domain) -> bool:

@@ -26,6 +26,8 @@ from dfds._strategy import Array, Candidate, Phase, Sample
 class PaperSearch:
     """The published algorithm; see `Strategy`. `extended` picks the reading of the theory."""
 
+    untold_noise = 0.0  # The paper takes every value as exact.
+
     def __init__(
         self,
         cube: Domain,
@@ -51,6 +53,8 @@ class PaperSearch:
         return Candidate(u, Phase.RAY, ray)
 
     def update(self, candidate: Candidate | None, sample: Sample) -> None:
+        if candidate is None and (x := self.projection()) is not None and (x == sample.x).all():
+            return  # The projection is the answer, and no iterate.
         if self.sufficiently_better(sample.violation, sample.value):  # Step 4.
             self.move_to(sample)
         elif candidate is not None and candidate.ticket is not None:
@@ -58,8 +62,6 @@ class PaperSearch:
 
     def forget(self, candidate: Candidate) -> None:
         """Its ray stays open for good: only a ray that was seen whole counts as failed."""
-
-    untold_noise = 0.0
 
     def recommendation(self) -> None:
         """The paper takes every value as exact."""
@@ -89,9 +91,15 @@ class PaperSearch:
         if ray.pending == 0 and ray.walked and ray.origin is self.origin:
             self.failed_directions += 1
 
-    def projection(self) -> Array:
-        """The answer of the extended reading: the point of X nearest to the iterate."""
-        return self.origin.clip(0, 1)
+    def projection(self) -> Array | None:
+        """The extended reading's answer, if the iterate is outside X: the nearest point of X.
+
+        Unlike all other points here, it is in the user's units.
+        """
+        cube = self.walk.cube
+        if self.extended and self.iterate and cube.beyond_box(self.iterate.x):
+            return cube.to_user(self.origin.clip(0, 1))
+        return None
 
     def propose_block(self, count: int) -> Block:
         """Steps 2 and 3 for many points at once. The start must be out already."""

@@ -1,21 +1,20 @@
 """The stored form of a search for several objectives, which every later release must open.
 
 It holds only builtins, arrays and public classes; each `DFDS` in it has its own version. The
-books, the front and the recent results are what the user paid for. The parts' working state has a
+ledger, the front and the recent results are what the user paid for. The parts' working state has a
 layout version. If that is not today's, fresh parts are told those results.
 """
 
 from __future__ import annotations
 
 import copy
-import pickle
+from dataclasses import asdict, replace
 from typing import Any
 
-import numpy as np
-
+from dfds._machine.pickling import dump_ledger, load_generator, load_ledger, require_version
+from dfds._machine.settings import Settings
 from dfds._pareto.front import Front
 from dfds._pareto.gaps import Gaps
-from dfds._pareto.ledger import Ledger
 from dfds._pareto.parts.inner import ObjectiveSearch, TradeOffSearches
 from dfds._pareto.parts.model import ModelRays
 from dfds._pareto.parts.rays import AxisRays, GapRays
@@ -25,7 +24,7 @@ from dfds._pareto.scale import Scale
 from dfds._pareto.schedule import Schedule
 from dfds._pareto.state import SharedState
 
-VERSION = 1  # Of the outer state. To change it, keep a reader for every earlier one.
+VERSION = 2  # Of the outer state. To change it, keep a reader for every earlier one.
 LAYOUT = 1  # Of the working state. Raise it whenever a field comes, goes or changes meaning.
 
 _PIECES = {
@@ -42,8 +41,9 @@ def dump_state(portfolio: Portfolio) -> dict[str, Any]:
     ends = [(tuple(start), tuple(end)) for start, end in state.gaps.ends]
     return {
         "version": VERSION,
-        "books": state.ledger.books,
-        "objectives": state.ledger.objectives,
+        "settings": asdict(state.settings),
+        "books": dump_ledger(state.ledger),
+        "objectives": state.objectives,
         "front": [tuple(result) for result in state.front.results],
         "recent": [tuple(result) for result in state.recent.values()],
         "rng": state.rng.bit_generator.state,
@@ -60,16 +60,16 @@ def dump_state(portfolio: Portfolio) -> dict[str, Any]:
 
 
 def load_state(stored: dict[str, Any]) -> Portfolio:
-    if stored["version"] > VERSION:
-        raise pickle.UnpicklingError(
-            f"This ParetoSearch was stored in format version {stored['version']}, but this "
-            f"release of dfds reads up to version {VERSION}. Upgrade dfds to open it."
-        )
-    ledger, rng = Ledger(stored["books"], stored["objectives"]), np.random.default_rng(0)
-    rng.bit_generator.state = stored["rng"]
+    require_version(stored["version"], VERSION, "ParetoSearch")
+    books, rng = stored["books"], load_generator(stored["rng"])
+    if stored["version"] == 1:  # A search of the paper variant held the ledger.
+        settings = replace(books.settings, variant="refined", step=None, epsilon=None)
+        ledger = books._engine.ledger
+    else:
+        settings, ledger = Settings(**stored["settings"]), load_ledger(books)
     front, recent = ([Result(*fields) for fields in stored[name]] for name in ("front", "recent"))
     if stored["layout"] != LAYOUT:
-        portfolio = Portfolio.begin(SharedState.begin(ledger, rng))
+        portfolio = Portfolio.begin(SharedState.begin(settings, ledger, rng, stored["objectives"]))
         for result in {each.x.tobytes(): each for each in front + recent}.values():
             portfolio.share(result, None)
         return portfolio
@@ -77,9 +77,10 @@ def load_state(stored: dict[str, Any]) -> Portfolio:
     working = stored["working"]
     ends = [(Result(*start), Result(*end)) for start, end in working["gaps"]["ends"]]
     state = SharedState(
+        settings,
         ledger,
         rng,
-        Front.of(front, ledger.objectives),
+        Front.of(front, stored["objectives"]),
         Scale(**working["scale"]),
         working["ties"],
         Gaps(**working["gaps"] | {"ends": ends}),
@@ -94,5 +95,6 @@ def clone(portfolio: Portfolio, memo: dict[int, Any]) -> Portfolio:
     """A deep copy. It shares what never changes: results, points and the domain."""
     state = portfolio.state
     shared = *state.front.results, *state.recent.values(), *state.gaps.ends, state.front.points
+    memo[id(state.ledger)] = state.ledger.copy()
     memo.update({id(each): each for each in (*shared, state.domain)})
     return copy.deepcopy(portfolio, memo)

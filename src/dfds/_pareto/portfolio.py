@@ -37,10 +37,9 @@ class Portfolio:
 
     @classmethod
     def begin(cls, state: SharedState) -> Portfolio:
-        ledger = state.ledger
         objectives = [
-            ObjectiveSearch(ledger.new_search(ledger.domain, state.rng), objective)
-            for objective in range(ledger.objectives)
+            ObjectiveSearch(state.new_search(state.ledger.domain), objective)
+            for objective in range(state.objectives)
         ]
         others = (
             TradeOffSearches(),
@@ -57,21 +56,21 @@ class Portfolio:
     def ask(self) -> Proposal:
         state, ledger, opening = self.state, self.state.ledger, self._is_opening()
         if not ledger.issued and (x0 := ledger.domain.x0) is not None and ledger.is_new(x0):
-            return ledger.book(x0, Phase.START)
+            return ledger.open(x0, Phase.START)
         if opening:
-            shares = np.where(np.arange(len(self.parts)) < ledger.objectives, 1.0, 0.0)
+            shares = np.where(np.arange(len(self.parts)) < state.objectives, 1.0, 0.0)
         else:
             state.catch_up([part.search for part in self.objectives])
             shares = self._shares()
-        while shares.any() and ledger.books.stop_reason is None:
+        while shares.any() and not ledger.exhausted:
             index = self.schedule.next_turn(shares)
             if offer := self.parts[index].propose(state):
-                proposal = ledger.book(offer.x, offer.phase)
+                proposal = ledger.open(offer.x, offer.phase)
                 self.out[proposal.id] = index, offer.ticket
                 return proposal
             self.schedule.note(index, 0.0)
             shares[index] = 0
-        return ledger.book(ledger.spare_point(), Phase.START if opening else Phase.REFINEMENT)
+        return ledger.open(ledger.spare_point(), Phase.START if opening else Phase.REFINEMENT)
 
     def share(self, result: Result, number: int | None) -> None:
         """Take the result of the proposal with this id, or of an outside point."""
@@ -94,7 +93,7 @@ class Portfolio:
 
     def _shares(self) -> Array:
         state, count = self.state, len(self.objectives)
-        dimension, evaluations = state.domain.dimension, state.ledger.books.evaluations
+        dimension, evaluations = state.domain.dimension, state.ledger.evaluations
         certain = [const.OBJECTIVES_SHARE / count] * count
         certain += [const.TRADE_OFF_SHARE, const.GAP_SHARE, const.AXIS_SHARE, const.MODEL_SHARE]
         shares = self.schedule.shares(np.array(certain))

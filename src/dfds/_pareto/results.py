@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dfds import _checks
-from dfds._machine.records import Proposal
+from dfds._machine.records import Proposal, Record
 from dfds._machine.search import DFDS
 from dfds._strategy import Array, Mask
 
@@ -16,7 +16,7 @@ _LARGEST = 1e300  # Differences of values must not overflow, and -inf must not s
 
 
 @dataclass(frozen=True, eq=False)
-class ParetoPoint:
+class ParetoPoint(Record):
     """A point of the front, with a value for each objective. Its arrays are read-only."""
 
     x: Array
@@ -30,9 +30,6 @@ class ParetoPoint:
     def feasible(self) -> bool:
         """Whether the point meets every constraint."""
         return self.violation == 0
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return ParetoPoint, (self.x, self.values, self.violation)
 
 
 class Result(NamedTuple):

@@ -12,19 +12,23 @@ from numpy.typing import ArrayLike
 
 from dfds import _checks
 from dfds._blas import one_blas_thread
+from dfds._machine.ledger import Ledger
+from dfds._machine.outcome import read_outcome, read_unused
 from dfds._machine.records import Proposal
-from dfds._machine.settings import Seed, Settings
+from dfds._machine.settings import Seed, Settings, make_settings
 from dfds._machine.stop_reason import StopReason
 from dfds._pareto import constants as const
-from dfds._pareto.ledger import Ledger
-from dfds._pareto.results import ParetoPoint
+from dfds._pareto.results import ParetoPoint, Result, read_values
 from dfds._pareto.state import SharedState
+from dfds._space.domain import Domain
 from dfds._space.regions import Ball
 from dfds._space.variables import Variable
 from dfds._strategy import Array
 
 if TYPE_CHECKING:
     from scipy.optimize import Bounds, LinearConstraint
+
+_UNRANKED = (0.0, 0.0, None)  # Every result's outcome in the ledger: several values have no rank.
 
 # The other keywords of `DFDS`: the value that each may have here, and why no other.
 _FOR_ONE_OBJECTIVE: dict[str, tuple[Any, str]] = {
@@ -89,22 +93,21 @@ class ParetoSearch:
     ) -> None:
         from dfds._pareto.portfolio import Portfolio  # It needs SciPy, which is slow to import.
 
-        ledger = Ledger.begin(
-            bounds,
-            _read_objectives(objectives),
-            x0=x0,
-            seed=seed,
-            integrality=integrality,
-            region=region,
-            equality_tolerance=equality_tolerance,
+        objectives = _read_objectives(objectives)
+        domain = Domain.parse(bounds, integrality, x0, region)
+        options = {name: default for name, (default, _) in _FOR_ONE_OBJECTIVE.items()}
+        settings = make_settings(
+            domain.dimension, equality_tolerance=equality_tolerance, seed=seed, **options
         )
-        rng = np.random.default_rng(ledger.settings.seed)
-        self._portfolio = Portfolio.begin(SharedState.begin(ledger, rng))
+        ledger, rng = Ledger.begin(domain, settings.seed), np.random.default_rng(settings.seed)
+        self._portfolio = Portfolio.begin(SharedState.begin(settings, ledger, rng, objectives))
 
     def ask(self) -> Proposal:
         """The next point to evaluate. This never waits, and works after a stop too."""
         with one_blas_thread(points_out=self.pending):
-            return self._portfolio.ask()
+            proposal = self._portfolio.ask()
+        self._review()
+        return proposal
 
     def tell(
         self,
@@ -121,9 +124,12 @@ class ParetoSearch:
         NaN or +inf, among the values or in place of them, counts as a failed evaluation.
         """
         self._ledger.require_pending(proposal)
-        result = self._ledger.record(proposal, x, values, inequalities, equalities, unused)
+        proposed = np.frombuffer(proposal._key).copy()
+        point = proposed if x is None else self._ledger.domain.read_evaluated(x, None)
+        result = self._read(point, values, inequalities, equalities, unused)
+        self._ledger.close(proposal.id, evaluated=point.tobytes() == proposal._key)
         with one_blas_thread(points_out=self.pending):
-            self._portfolio.share(result, proposal.id)
+            self._record(result, proposal.id)
 
     def observe(
         self,
@@ -135,12 +141,14 @@ class ParetoSearch:
         unused: ArrayLike | None = None,
     ) -> None:
         """Report the result at a point that the search did not propose."""
-        result = self._ledger.record(None, x, values, inequalities, equalities, unused)
-        self._portfolio.share(result, None)
+        point = self._ledger.domain.read_evaluated(x, None)
+        self._record(self._read(point, values, inequalities, equalities, unused), None)
 
     def discard(self, proposal: Proposal) -> None:
         """Withdraw a proposal that will never be told."""
-        self._ledger.books.discard(proposal)
+        self._ledger.require_pending(proposal)
+        self._ledger.close(proposal.id, evaluated=False)
+        self._review()
         self._portfolio.forget(proposal.id)
 
     @property
@@ -155,31 +163,54 @@ class ParetoSearch:
     @property
     def objectives(self) -> int:
         """How many values an evaluation gives."""
-        return self._ledger.objectives
+        return self._portfolio.state.objectives
 
     @property
     def evaluations(self) -> int:
         """How many results were told or observed."""
-        return self._ledger.books.evaluations
+        return self._ledger.evaluations
 
     @property
     def pending(self) -> int:
         """How many points are out: asked, but neither told nor discarded."""
-        return self._ledger.books.pending
+        return self._ledger.pending_count
 
     @property
     def stop_reason(self) -> StopReason | None:
         """`StopReason.EXHAUSTED` once a finite space has no new point left, and else None."""
-        return self._ledger.books.stop_reason
+        return StopReason.EXHAUSTED if self._ledger.exhausted else None
 
     @property
     def settings(self) -> Settings:
         """The options in force, with the defaults filled in."""
-        return self._ledger.settings
+        return self._portfolio.state.settings
 
     @property
     def _ledger(self) -> Ledger:
         return self._portfolio.state.ledger
+
+    def _read(
+        self, x: Array, values: Any, inequalities: Any, equalities: Any, unused: Any
+    ) -> Result:
+        values, tolerance = read_values(values, self.objectives), self.settings.equality_tolerance
+        violation, value, packed = read_outcome(values[0], inequalities, equalities, tolerance)
+        if value == np.inf:  # A constraint can fail too.
+            values[:] = np.inf
+        constraints = None if packed is None else np.frombuffer(packed).copy()
+        return Result(x, values, violation, constraints, read_unused(unused, self._ledger.domain))
+
+    def _record(self, result: Result, number: int | None) -> None:
+        ledger = self._ledger
+        ledger.record(result.x, _UNRANKED)
+        if ledger.domain.soft and ledger.domain.beyond_box(result.x):
+            ledger.move_to(ledger.domain.widened_for(result.x))
+        self._review()
+        self._portfolio.share(result, number)
+
+    def _review(self) -> None:
+        ledger = self._ledger
+        if ledger.domain.size and ledger.needs_wider_box() and (wider := ledger.wider_box()):
+            ledger.move_to(wider)
 
     def __repr__(self) -> str:
         return (
@@ -200,7 +231,7 @@ class ParetoSearch:
         vars(self).update(state["attributes"])
 
     def __copy__(self) -> ParetoSearch:
-        """The books and the parts must stay in step, so no copy may share any of them."""
+        """The ledger and the parts must stay in step, so no copy may share any of them."""
         return copy.deepcopy(self)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> ParetoSearch:

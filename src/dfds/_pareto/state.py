@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from dfds._machine.search import DFDS
+from dfds._machine.ledger import Ledger
+from dfds._machine.search import DFDS, domain_of, inner_search
+from dfds._machine.settings import Settings
 from dfds._pareto import constants as const
 from dfds._pareto.front import Front
 from dfds._pareto.gaps import Gaps
-from dfds._pareto.ledger import Ledger, domain_of
 from dfds._pareto.results import Result
 from dfds._pareto.scale import Scale
 from dfds._space.domain import Domain
@@ -38,7 +39,8 @@ class Part(Protocol):
 
 @dataclass
 class SharedState:
-    ledger: Ledger
+    settings: Settings
+    ledger: Ledger  # Its domain is the space as the user gave it, with the start.
     rng: np.random.Generator
     front: Front
     scale: Scale
@@ -52,15 +54,24 @@ class SharedState:
         self.domain = Domain(given.axes, None, given.shape, given.anchor)
 
     @classmethod
-    def begin(cls, ledger: Ledger, rng: np.random.Generator) -> SharedState:
-        count = ledger.objectives
-        scale = Scale(np.zeros(count), np.ones(count))
-        return cls(ledger, rng, Front.of([], count), scale, np.zeros(count))
+    def begin(
+        cls, settings: Settings, ledger: Ledger, rng: np.random.Generator, objectives: int
+    ) -> SharedState:
+        scale = Scale(np.zeros(objectives), np.ones(objectives))
+        return cls(settings, ledger, rng, Front.of([], objectives), scale, np.zeros(objectives))
+
+    @property
+    def objectives(self) -> int:
+        return len(self.ties)
 
     @property
     def at_floor(self) -> Mask:
         """The objectives that seem unable to fall further, such as a variable at its bound."""
         return self.ties >= const.FLOOR_TIES
+
+    def new_search(self, domain: Domain) -> DFDS:
+        """A fresh search for a single objective."""
+        return inner_search(replace(self.settings, seed=int(self.rng.integers(2**63))), domain)
 
     def record(self, result: Result) -> float:
         """Keep a result, and return the hypervolume that it adds."""

@@ -78,7 +78,7 @@ class TradeOffSearches:
         best = state.front.results[self._scalarize(state.front.values).argmin()]
         near = state.nearest(state.units([best])[0], const.TRADE_OFF_POINTS)[::-1]
         values = self._scalarize(np.array([each.values for each in near]))
-        search = state.ledger.new_search(state.domain, state.rng)
+        search = state.new_search(state.domain)
         for result, value in zip(near, values.tolist(), strict=True):
             if not state.domain.beyond_box(result.x):
                 result.report(search, value)

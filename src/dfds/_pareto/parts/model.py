@@ -91,8 +91,9 @@ class LocalModel:
         self.process.condition()
         state = self.state
         self.front = state.scale.within_reference(state.front.values)
-        if pending := state.ledger.pending_points()[-const.MODEL_PENDING :]:
-            values, feasible = self._hopes(state.domain.to_unit(np.array(pending)))
+        if pending := list(state.ledger.pending.values())[-const.MODEL_PENDING :]:
+            points = np.array([np.frombuffer(key) for key in pending])
+            values, feasible = self._hopes(state.domain.to_unit(points))
             self.front = np.vstack([self.front, values[feasible > 0.5]])
 
     def promise(self, points: Array) -> Array:

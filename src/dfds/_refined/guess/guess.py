@@ -1,4 +1,8 @@
-"""Works outwards from a guess. The state machine asks it first, and lets it move the window."""
+"""Works outwards from a guess: it proposes points of its own, and moves the window.
+
+The window is the box that the strategy searches. The engine calls `begin`, `first_radii`,
+`propose`, `update` and `give_up`, and restarts the strategy whenever it gets another domain back.
+"""
 
 from __future__ import annotations
 
@@ -8,26 +12,26 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dfds import _constants as const
+from dfds._machine.ledger import Ledger
+from dfds._machine.outcome import Rank
 from dfds._refined.guess import window
 from dfds._refined.guess.long_rays import long_ray
 from dfds._refined.guess.scales import ScaleProbes
 from dfds._space.domain import Domain
-from dfds._strategy import Array
-
-Rank = tuple[float, float]
+from dfds._strategy import Array, Phase
 
 
 @dataclass(slots=True)
 class Guess:
     """All of this is in the user's units, which keep their digits however wide the box is."""
 
-    scales: dict[int, float]  # Of the loose variables, by index.
-    limited: list[int]  # Those with two limits. Only they promise that any value is safe to try.
+    scales: dict[int, float]  # A typical step for each loose variable, by its index.
+    limited: list[int]  # The loose variables with two limits, between which any value is safe.
     center: Array  # Of the window.
-    probes: ScaleProbes | None  # Until the scales are found.
-    ray: list[Array] = field(default_factory=list)
-    rays: int = 0
-    turns: int = 0
+    probes: ScaleProbes | None  # None once the scales are found.
+    ray: list[Array] = field(default_factory=list)  # The rest of the current long ray.
+    rays: int = 0  # How many long rays were cast.
+    turns: int = 0  # How many asks there were, other than for probes.
     gained_at: float = 0  # The turn of the last new best point; infinite after a zoom.
 
     @classmethod
@@ -36,36 +40,34 @@ class Guess:
 
         Unless the search is `fresh`, it goes on in the window that it has.
         """
-        guessed, declared = (
-            window.guessed_scales(domain) if fresh else {},
-            window.declared_scales(domain),
-        )
+        guessed = window.guessed_scales(domain) if fresh else {}
+        declared = window.declared_scales(domain)
         if not (guessed or declared):
             return None, domain
         center = domain.to_user(np.full(domain.dimension, 0.5)) if domain.x0 is None else domain.x0
         limited = [*guessed, *(i for i in declared if window.has_limits(domain.axes[i]))]
         scales = declared | guessed
-        probes = (
-            ScaleProbes.plan(domain, scales.copy(), list(guessed))
-            if fresh and domain.x0 is not None
-            else None
-        )
+        probing = fresh and domain.x0 is not None
+        probes = ScaleProbes.plan(domain, scales.copy(), list(guessed)) if probing else None
         return cls(scales, limited, center, probes), window.with_window(domain, center, guessed)
 
     def first_radii(self, domain: Domain) -> Array | None:
         """For the first descent, if it starts from a guess and needs no wide look around."""
-        return (
-            window.first_radii(domain, self.scales)
-            if self.scales and domain.x0 is not None
-            else None
-        )
+        if not self.scales or domain.x0 is None:
+            return None
+        return window.first_radii(domain, self.scales)
 
-    def propose(
-        self, domain: Domain, best: Array | None, start: Rank | None, rng: np.random.Generator
-    ) -> Array | None:
+    def propose(self, ledger: Ledger) -> tuple[Array, Phase] | None:
         """A probe, once the start's rank is known; now and then, a point of a long ray."""
+        domain, best, start, rng = (
+            ledger.domain,
+            ledger.best,
+            _start_rank(ledger),
+            ledger.unseen.rng,
+        )
+        phase = Phase.START if self.probes else Phase.RAY
         if self.probes and self.probes.unsent and start and start[1] < math.inf:
-            return self.probes.next_point(domain, rng)
+            return self.probes.next_point(domain, rng), phase
         self.turns += 1
         if best is not None and self.turns < const.LONG_RAY_DELAY * len(self.limited):
             return None
@@ -76,13 +78,26 @@ class Guess:
             origin = self.center if best is None else best
             self.ray = long_ray(domain, origin, self.limited, self.rays, rng)
             self.rays += 1
-        return self.ray.pop()
+        return self.ray.pop(), phase
 
-    def record(self, domain: Domain, key: bytes, rank: Rank | None, start: Rank) -> Domain:
+    def update(self, ledger: Ledger, x: Array, rank: Rank | None, improved: bool) -> Domain:
         """Take a result, or None if it will not come. Returns the domain to search from now on."""
-        probes = self.probes
-        if probes is None:
-            return domain
+        domain, best, leader = ledger.domain, ledger.best, x if improved else None
+        if self.probes is not None and (start := _start_rank(ledger)) is not None:
+            domain = self._take_probe(self.probes, domain, x.tobytes(), rank, start)
+            # The window stays while the probes are out, and then catches up with the best of them.
+            leader = best if self.probes is None else None
+        elif leader is None and best is not None and domain.beyond_box(best):
+            leader = best
+        if leader is not None and domain.near_soft_edge(leader):
+            return self._follow(domain, leader)
+        if best is not None and self.probes is None:
+            return self._zoom(domain, best, gained=leader is not None)
+        return domain
+
+    def _take_probe(
+        self, probes: ScaleProbes, domain: Domain, key: bytes, rank: Rank | None, start: Rank
+    ) -> Domain:
         if start[1] == math.inf:
             probes.unsent = []  # There is nothing to compare with.
         elif rank is None:
@@ -106,7 +121,7 @@ class Guess:
         self.probes, self.ray = None, []
         return window.without_window(domain, variables)
 
-    def follow(self, domain: Domain, best: Array) -> Domain:
+    def _follow(self, domain: Domain, best: Array) -> Domain:
         """Move the window to a best point at its edge or beyond. The way there is the new scale."""
         self.probes = None
         moved = {}
@@ -124,13 +139,12 @@ class Guess:
         self.ray, self.gained_at = [], self.turns
         return window.with_window(domain, best, moved)
 
-    def zoom(self, domain: Domain, best: Array, gained: bool) -> Domain:
+    def _zoom(self, domain: Domain, best: Array, gained: bool) -> Domain:
         """After a guess that was far too large, shrink the window once the search has stalled."""
         if gained:
             self.gained_at = max(self.gained_at, self.turns)
-        if not self.limited or self.turns - self.gained_at < const.LONG_RAY_DELAY * len(
-            self.limited
-        ):
+        stalled = self.turns - self.gained_at >= const.LONG_RAY_DELAY * len(self.limited)
+        if not (self.limited and stalled):
             return domain
         factor = max(const.GUESS_STEP * abs(best[i]) / self.scales[i] for i in self.limited)
         if not 0 < factor < const.ZOOM:
@@ -140,3 +154,9 @@ class Guess:
         self.scales |= shrunk
         self.center, self.gained_at = best, math.inf
         return window.with_window(domain, best, shrunk)
+
+
+def _start_rank(ledger: Ledger) -> Rank | None:
+    x0 = ledger.domain.x0
+    outcome = None if x0 is None else ledger.recall(x0.tobytes())
+    return outcome and outcome[:2]
