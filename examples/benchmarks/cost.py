@@ -1,4 +1,4 @@
-"""The default search's own CPU time and memory: against pycma, in long runs, in many dimensions."""
+"""The default search's own CPU time and memory: against peers, in long runs, in many dimensions."""
 
 import pickle
 import time
@@ -8,17 +8,20 @@ from functools import partial
 
 import cma  # noqa: F401  (Imported here so that its import is not timed.)
 import numpy as np
+import optuna
 import psutil
 from tqdm import tqdm
 
 import harness
 import solvers
-from solvers import ours, peers
+from harness.overhead import cpu_seconds
+from solvers import in_optuna, ours, peers
 from suites.bbob import REPORTING_INSTANCES, bbob_problem
 
 FUNCTIONS = {1: "sphere", 8: "Rosenbrock", 10: "ellipsoid", 15: "Rastrigin", 21: "Gallagher"}
 DIMENSION = 10
 TURNS = 50
+TIMED_TRIALS = 10
 INSTANCE = REPORTING_INSTANCES[0]
 
 
@@ -82,8 +85,30 @@ def measure_wide(solver: str, *, name: str, dimension: int, budget: int) -> list
     return [microseconds, centre, search.best.value, annealing.best]
 
 
-def run_cases(table: str, measure: Callable, cases: list[dict], options: Namespace) -> list:
-    runs = [harness.Run(harness.DEFAULT, measure, case) for case in cases]
+def measure_against_tpe(solver: str, *, name: str, dimension: int, trial: int) -> list[float]:
+    """Milliseconds for a whole Optuna trial, ours and TPE's by turns, around the given one."""
+    problem = harness.shifted(name, dimension, seed=0)
+
+    def objective(trial: optuna.Trial) -> float:
+        x = [trial.suggest_float(f"x{k}", *limits) for k, limits in enumerate(problem.bounds)]
+        return problem.function(x)
+
+    study = in_optuna.run_study(solver, objective, trial - TIMED_TRIALS // 2, seed=0)
+    # TPE's cost comes from reading a history, so it is spared making its own.
+    rival = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=0))
+    rival.add_trials(study.trials[:-1])
+    rival.optimize(objective, 1)  # Its imports are not timed.
+    turns = [
+        [cpu_seconds(each.optimize, objective, 1) for each in (study, rival)]
+        for _ in range(TIMED_TRIALS)
+    ]
+    return 1e3 * np.mean(turns, axis=0)
+
+
+def run_cases(
+    table: str, measure: Callable, cases: list[dict], options: Namespace, adapter: str = ""
+) -> list:
+    runs = [harness.Run(harness.DEFAULT, measure, case, adapter) for case in cases]
     return harness.run_all(f"cost-{table}", runs, options)
 
 
@@ -124,7 +149,18 @@ def wide_table(options: Namespace) -> str:
     return harness.markdown_table([f"{budget:,} evaluations", "µs each", *gaps], rows)
 
 
-TABLES = {"cma": cma_table, "long": long_run_table, "wide": wide_table}
+def tpe_table(options: Namespace) -> str:
+    dimension, trial = (3, 16) if options.quick else (100, 100)
+    cases = [{"name": name, "dimension": dimension, "trial": trial} for name in ("sphere", "levy")]
+    timings = run_cases("tpe", measure_against_tpe, cases, options, "dfds_optuna")
+    rows = [
+        [f"{case['name'].title()} {dimension}-D", f"{own:.1f}", f"{tpe:.1f}", f"{own / tpe:.2f}"]
+        for case, (own, tpe) in zip(cases, timings, strict=True)
+    ]
+    return harness.markdown_table([f"ms for trial {trial}", harness.DEFAULT, "TPE", "Ratio"], rows)
+
+
+TABLES = {"cma": cma_table, "long": long_run_table, "wide": wide_table, "tpe": tpe_table}
 
 
 def main(argv: Sequence[str] | None = None) -> None:
