@@ -7,7 +7,7 @@ from sklearn.cluster import KMeans
 
 import harness
 from solvers import in_pymoo
-from suites import designs, more_wild, real, tuning
+from suites import designs, many_variables, more_wild, real, tuning
 from suites.bbob import percent_of_targets
 
 
@@ -64,3 +64,12 @@ def test_a_table_gives_its_package_s_losses_and_a_median_regret_of_100(name):
     regrets = np.array([task.regret(params) for params in configurations])
     assert regrets.min() >= 0
     assert 0.4 < np.mean(regrets < 100) < 0.6
+
+
+@pytest.mark.parametrize("name", ["Bragg mirror 40-D", "Chirped mirror 36-D"])
+def test_the_mirrors_are_nevergrad_s(name):
+    from nevergrad.functions.photonics import photonics
+
+    problem = many_variables.load(name)
+    x = np.random.default_rng(0).uniform(*np.transpose(problem.bounds))
+    assert problem.function(x) == pytest.approx(getattr(photonics, name.split()[0].lower())(x))

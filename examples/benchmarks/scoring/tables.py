@@ -63,7 +63,7 @@ def sweep_table(standings: Sequence[Standing], before: Mapping[Row, Scores] | No
                 " / ".join(names),
                 _each(s.ours.mean for s in cells),
                 _each(s.peers[s.best_peer].mean if s.peers else math.nan for s in cells),
-                ", ".join(behind) or NOT_RUN,
+                ", ".join(behind) or ("none" if all(s.result for s in cells) else NOT_RUN),
             ]
         )
         if before is not None:

@@ -44,21 +44,23 @@ class _Cma(_Peer):
 
         super().__init__(variables, guess, usual_step=0.2)
         usual_size = 4 + int(3 * math.log(len(variables)))
+        # pycma bends the space within 0.05 of a bound, whatever the variable's size.
+        self.units = np.where(self.whole, 1, self.steps / 2)
         options = {
-            "bounds": self.box,
-            "CMA_stds": self.steps,
+            "bounds": [side / self.units for side in self.box],
+            "CMA_stds": self.steps / self.units,
             "integer_variables": np.flatnonzero(self.whole).tolist(),
             "popsize": workers * math.ceil(usual_size / workers),
             "seed": seed + 1,  # With 0, pycma reads the clock.
             "verbose": -9,
         }
-        self.search = cma.CMAEvolutionStrategy(self.start, 1, options)
+        self.search = cma.CMAEvolutionStrategy(self.start / self.units, 1, options)
         self.waiting, self.told = [], []
 
     def ask(self) -> Asked:
         self.waiting = self.waiting or self.search.ask()
-        x = self.waiting.pop(0)
-        return self.asked(x, x)
+        z = self.waiting.pop(0)
+        return self.asked(z * self.units, z)
 
     def tell(self, asked: Asked, value: float, inequalities: np.ndarray | None = None) -> None:
         self.told.append((asked.original, _merit(value, inequalities)))
@@ -68,7 +70,7 @@ class _Cma(_Peer):
 
     @property
     def recommendation(self) -> Asked:
-        return self.asked(self.search.result.xfavorite)
+        return self.asked(self.search.result.xfavorite * self.units)
 
 
 class _Nevergrad(_Peer):

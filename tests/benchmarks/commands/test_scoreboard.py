@@ -2,6 +2,7 @@
 
 import json
 import os
+from dataclasses import replace
 
 import pytest
 
@@ -64,7 +65,9 @@ def test_the_quick_mode_scores_every_family_beside_its_peers(tmp_path, capsys, m
     standings = scoreboard.main(["--quick", "--output", str(tmp_path)])
     expected = [name for name in families.ALL if "conditional" not in name]
     assert [standing.family.name for standing in standings] == expected
-    assert all(0 <= standing.ours.mean < float("inf") for standing in standings)
+    for standing in standings:  # Only with many variables is there a score below zero.
+        least = -100 if standing.family.name == "many-variables" else 0
+        assert least <= standing.ours.mean < float("inf")
     assert all(standing.best_peer for standing in standings if standing.family.peers)
     assert "Skipped tuning-conditional, " in capsys.readouterr().err
 
@@ -90,6 +93,21 @@ def test_constants_reach_the_workers_and_their_gain_is_paired(board, tmp_path):
     rows = scoring.evaluate([TOY], {"TOY_LEVEL": 8}, jobs=1, output=tmp_path)
     assert rows["toy", 20].mean == 30.5
     assert runs_made(tmp_path) == 8
+
+
+def test_a_sweep_s_cells_share_a_row_and_keep_their_own_runs(board, monkeypatch):
+    def cell(name, factor):
+        def scaled(*run):
+            return [factor * reading for reading in measure(*run)]
+
+        experiment = Experiment("toy-sweep", scaled, (10,), cell=name)
+        return replace(TOY, name=f"toy-{name}", sweep="Toys", experiment=experiment, budgets=())
+
+    monkeypatch.setattr(families, "ALL", {f.name: f for f in (cell("2x", 2), cell("4x", 4))})
+    board("--remake-peers")
+    assert "| Toys | 2x / 4x | 35 / 70 | 25 / 50 | none |" in board("--save before")
+    text = board("--against before --set TOY_LEVEL=-5")
+    assert "| 15 / 30 | 25 / 50 | 2x, 4x | -20 / -40 | -30.0 ± 0.0 |" in text
 
 
 def test_a_part_of_the_board_reuses_finished_runs(board, tmp_path):

@@ -9,10 +9,12 @@ import bbob
 import cost
 import hardest
 import harness
+import many_variables
 import noisy
 import parallel
 import real
 import scale
+import sweeps
 from harness.publishing import DOCS
 
 
@@ -87,3 +89,25 @@ def test_cost(tmp_path):
     assert [row[0] for row in tables["cost-cma"]] == ["f15, Rastrigin", "Mean"]
     assert [row[0] for row in tables["cost-long"]] == ["100", "200"]
     assert [row[0] for row in tables["cost-wide"]] == ["Levy 100-D", "Levy 1,000-D"]
+    assert [row[0] for row in tables["cost-tpe"]] == ["Sphere 3-D", "Levy 3-D"]
+
+
+def test_sweeps(tmp_path):
+    rows = quick_tables(sweeps, tmp_path)["sweeps"]
+    assert rows[0][:2] == ["Variables", "10 / 20 / 40 / 41 / 60 / 100 / 200"]
+    for _, cells, ours, peers, _ in rows:
+        assert cells.count("/") == ours.count("/") == peers.count("/")
+        assert "–" not in ours + peers
+    assert (tmp_path / "quick" / "sweeps.png").stat().st_size > 0
+
+
+def test_many_variables(tmp_path):
+    [row] = quick_tables(many_variables, tmp_path)["many-variables"]
+    assert len(row) == 5
+    assert all(-50 < float(cell) <= 100 for cell in row[1:])
+
+
+def test_a_stored_scale_starts_at_what_random_search_gives():
+    name, runs = "Rover 30-D", many_variables.RANDOM_RUNS
+    random, _ = many_variables.measure_scale("Random search", name=name, runs=runs, budget=1)
+    assert many_variables.FAMILY.score(random, (name, 0)) == pytest.approx(0, abs=0.01)

@@ -26,6 +26,8 @@ _PEERS = {
     "#7B5EA7": ["ISRES"],
     "#117733": ["NSGA-II"],
     "#AA4499": ["SMS-EMOA"],
+    "#4477AA": ["OnePlusOne"],
+    "#AA3377": ["TBPSA"],
 }
 _COLOURS = {name: colour for colour, names in _PEERS.items() for name in names}
 
