@@ -89,9 +89,12 @@ class FlatParametrization:
 
     def candidate(self, x: Vector) -> ng.p.Parameter:
         candidate = self.root.spawn_child()
+        self.write(candidate, x)
+        return candidate
+
+    def write(self, candidate: ng.p.Parameter, x: Vector) -> None:
         for path, encoding, columns, _ in self._leaves:
             encoding.write(_follow(candidate, path), x[columns])
-        return candidate
 
     def restore(self, candidate: ng.p.Parameter, x: Vector) -> None:
         """Put x back into a candidate whose arrays the objective may have overwritten."""
@@ -129,18 +132,24 @@ class FlatParametrization:
         """Whether a constraint layer may replace the values that were written."""
         return any(_host.depths(node, _host.ConstraintLayer) for _, node in self._nodes)
 
+    def cheap_constraints(self) -> list[tuple[Path, Any]]:
+        """Those that the box does not cover, each with the parameter whose value it takes."""
+        return [
+            (path, check)
+            for path, node in self._nodes
+            for check in _host.cheap_constraints(node)
+            if not _is_bound(check, node)
+        ]
+
     def cheap_violations(self, candidate: ng.p.Parameter) -> list[float]:
         """The cheap constraints as inequalities: positive where Nevergrad rejects the candidate."""
         violations = []
-        for path, node in self._nodes:
-            for check in _host.cheap_constraints(node):
-                if _is_bound(check, node):
-                    continue
-                answer = check(_follow(candidate, path).value)
-                if not isinstance(answer, bool | np.bool_):
-                    violations.append(0.0 if np.isnan(answer) else -float(answer))  # NaN passes.
-                elif not answer:
-                    violations.append(np.inf)  # A plain failure: as ±1 it would mislead the models.
+        for path, check in self.cheap_constraints():
+            answer = check(_follow(candidate, path).value)
+            if not isinstance(answer, bool | np.bool_):
+                violations.append(0.0 if np.isnan(answer) else -float(answer))  # NaN passes.
+            elif not answer:
+                violations.append(np.inf)  # A plain failure: as ±1 it would mislead the models.
         return violations
 
 

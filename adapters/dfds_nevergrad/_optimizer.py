@@ -18,9 +18,10 @@ from ._flat import FlatParametrization
 from ._front import choose_subset, front_key
 from ._options import Options, Variant, check_arguments, check_keywords, read_x0
 from ._ranges import Vector
+from ._region import Region
 from ._results import Result, is_bare_failure, read_result
 
-_DUMP_FORMAT = 2
+_DUMP_FORMAT = 3
 _CLIPPED_LOSS = 5e20  # What NaN and +inf have become when Chaining or a portfolio hands them on.
 _MAX_DUPLICATES = 100  # Skipped in one ask, before the space is taken to hold nothing new.
 
@@ -85,6 +86,8 @@ class DFDS(Optimizer):
         self._best: ng.p.Parameter | None = None
         self._best_rank = (math.inf, math.inf)  # Violation, then loss.
         self._contenders: dict[bytes, ng.p.Parameter] = {}  # For the front, by `front_key`.
+        self._may_use_region = variant != "paper"  # The paper's rays meet the rejections instead.
+        self._region: Region | None = None
         self._proposed: dict[str, dfds.Proposal] = {}  # Within one ask.
         self._raw: Result | None = None  # Within one tell.
 
@@ -112,32 +115,64 @@ class DFDS(Optimizer):
             dfds.ParetoSearch([(0, 1)], count, **self._options | options)
         _host.set_objectives(self, int(count))
         if count != 1:
-            self._hand_over()
+            self._drop_search()
+            for x, result in self._early_failures:
+                self._tell_search(None, x, result)
+            self._early_failures = None
 
-    def _hand_over(self) -> None:
-        """Give up the single-objective search, which answered the asks so far."""
+    def _drop_search(self) -> None:
+        """Give up the search that answered the asks so far. Its candidates can still be told."""
         if "_search" in vars(self):
             self._options["seed"] = self._search.settings.seed
             del self._search
         self._pending = {uid: (None, x) for uid, (_, x) in self._pending.items()}
         self._waiting = {self._flat.key(x): [] for _, x in self._pending.values()}
-        for x, result in self._early_failures or []:
-            self._tell_search(None, x, result)
-        self._early_failures = None
+
+    @property
+    def _needs_region(self) -> bool:
+        """Whether there are cheap constraints that the search's region should hold and does not."""
+        held = len(self._region.flat.cheap_constraints()) if self._region else 0
+        is_behind = self._may_use_region and len(self._flat.cheap_constraints()) > held
+        return is_behind and not self._flat.moves_candidates()
+
+    def _restart_inside(self) -> None:
+        """After an infeasible start or a new constraint. Nevergrad's archive carries over."""
+        search = self._search  # If it is built only now, it may take the region by itself.
+        if not self._needs_region:
+            return
+        best = None if self._best is None else self._flat.locate(self._best)
+        start, seed = self._start if best is None else best, search.settings.seed + self.num_ask
+        if (x := Region(self.parametrization).find_inside(start, seed)) is None:
+            return
+        told = [(each.parameter, each.mean) for each in self.archive.values()]
+        if isinstance(search, dfds.ParetoSearch):
+            front = zip(self._keep_front(search), search.front, strict=True)
+            told = [(each, point.values.tolist()) for each, point in front if point.feasible]
+        self._drop_search()
+        self._x0, self._region, self._known = x, None, {}
+        self._best, self._best_rank = None, (math.inf, math.inf)
+        for candidate, losses in told:
+            self._learn(candidate, losses, [])
 
     @cached_property
     def _flat(self) -> FlatParametrization:
         return FlatParametrization(self.parametrization)
 
+    @property
+    def _start(self) -> Vector:
+        return self._flat.start if self._x0 is None else self._x0
+
     @cached_property
     def _search(self) -> dfds.DFDS | dfds.ParetoSearch:
         """Built at first use, because users seed the parametrization after construction."""
-        options: dict[str, Any] = self._options | {"noisy": self._noisy}
-        options["x0"] = self._flat.start if self._x0 is None else self._x0
+        options: dict[str, Any] = self._options | {"noisy": self._noisy, "x0": self._start}
         if options["seed"] is None:
             options["seed"] = self.parametrization.random_state
         if options["variant"] == "paper":  # The published method takes the whole box.
             return dfds.DFDS(self._flat.variables, **options)
+        if self._needs_region and (region := Region(self.parametrization))(options["x0"]):
+            self._region = region
+        options["region"] = self._region
         variables = self._flat.variables_around(options["x0"])
         if self.num_objectives > 1:
             return dfds.ParetoSearch(variables, self.num_objectives, **options)
@@ -160,6 +195,8 @@ class DFDS(Optimizer):
 
     def ask(self) -> ng.p.Parameter:
         """Provide a point to evaluate. Any number may be out at once."""
+        if self._needs_region:
+            self._restart_inside()
         try:
             candidate = super().ask()
             proposal = self._proposed.pop(candidate.uid, None)
@@ -229,7 +266,11 @@ class DFDS(Optimizer):
             self._raw = None
 
     def _internal_tell_candidate(self, candidate: ng.p.Parameter, loss: float) -> None:
-        losses, violations = self._raw or (loss, [])
+        self._learn(candidate, *self._raw or (loss, []))
+
+    def _learn(
+        self, candidate: ng.p.Parameter, losses: float | list[float], violations: list[float]
+    ) -> None:
         if losses == _CLIPPED_LOSS:
             losses = math.inf
         if not is_bare_failure(losses):
@@ -260,10 +301,14 @@ class DFDS(Optimizer):
 
     def _tell_search(self, proposal: dfds.Proposal | None, x: Vector, result: Result) -> None:
         loss, inequalities, unused = result[0], result[1] or None, self._flat.unused(x)
-        if proposal is None:
-            self._search.observe(x, loss, inequalities=inequalities, unused=unused)
+        search = self._search
+        if self._region and not self._region(x):  # A point of the user's, or a failed repair.
+            if proposal is not None:
+                search.discard(proposal)
+        elif proposal is None:
+            search.observe(x, loss, inequalities=inequalities, unused=unused)
         else:
-            self._search.tell(proposal, loss, inequalities=inequalities, unused=unused, x=x)
+            search.tell(proposal, loss, inequalities=inequalities, unused=unused, x=x)
 
     def _keep_front(self, search: dfds.ParetoSearch) -> list[ng.p.Parameter]:
         """Drop the candidates that are not on the search's front, and return the others."""
@@ -335,9 +380,12 @@ class DFDS(Optimizer):
             )
         self.__dict__.update(state)
         if self._dump_format == 1:
-            self._dump_format, self._contenders = 2, {}
+            self._contenders = {}
             self._options = self._options | {"noisy": False}
             self._early_failures = None if self.num_tell else []
+        if self._dump_format < 3:  # A search that is under way goes on, with all its results.
+            self._may_use_region = self._options["variant"] != "paper" and "_search" not in state
+            self._dump_format, self._region = 3, None
 
 
 class DFDSPaper(DFDS):

@@ -6,6 +6,7 @@ import nevergrad as ng
 import numpy as np
 import pytest
 
+import dfds
 from dfds_nevergrad import DFDS, DFDSPaper
 
 pytestmark = pytest.mark.filterwarnings("ignore:Lambda as constraint")
@@ -117,7 +118,7 @@ def test_a_rejected_suggestion_is_passed_over():
 
 
 def test_a_candidate_that_the_host_repaired_is_taken_where_it_is():
-    optimizer = DFDS(box(), seed=0)
+    optimizer = DFDSPaper(box(), seed=0)  # The default variant proposes nothing to repair.
     optimizer.parametrization.random_state.seed(0)
     optimizer.parametrization.register_cheap_constraint(lambda x: x[0] - 0.1)
     optimizer._constraints_manager.update(max_trials=2)  # One proposal, then the host's repair.
@@ -150,4 +151,72 @@ def test_an_error_in_a_cheap_constraint_leaves_the_optimizer_usable():
     with pytest.raises(TypeError):
         optimizer.ask()
     run(optimizer, 5)
+    assert optimizer._search.pending == 0
+
+
+def is_ordered(v):
+    return all(np.diff(v) >= 0)
+
+
+def ordered_bowl(v):
+    return np.square(v - np.linspace(0.5, 3, 6)).sum()
+
+
+def constrained(constraint, parametrization=None, **options):
+    six = ng.p.Array(shape=(6,), lower=0, upper=10)
+    optimizer = DFDS(six if parametrization is None else parametrization, **{"seed": 0} | options)
+    optimizer.parametrization.register_cheap_constraint(constraint)
+    return optimizer
+
+
+@pytest.mark.parametrize("function", [ordered_bowl, lambda v: [ordered_bowl(v), v @ v]])
+def test_a_cheap_constraint_gives_the_points_of_a_region(function):
+    optimizer, options = constrained(is_ordered), {"x0": [5] * 6, "seed": 0, "region": is_ordered}
+    search = dfds.DFDS([(0, 10)] * 6, **options)
+    if function is not ordered_bowl:
+        optimizer.num_objectives, search = 2, dfds.ParetoSearch([(0, 10)] * 6, 2, **options)
+    for value in run(optimizer, 40, function):
+        proposal = search.ask()
+        np.testing.assert_array_equal(value, proposal.x)
+        search.tell(proposal, function(value))
+
+
+@pytest.mark.filterwarnings("error::nevergrad.common.errors.FailedConstraintWarning")
+@pytest.mark.parametrize("constraint", [is_ordered, lambda v: np.diff(v).min() - 0.2])
+def test_ordered_parameters_from_an_infeasible_start(constraint):
+    losses = []
+    for seed in range(3):
+        optimizer = constrained(constraint, x0=[1, 2, 3, 6, 5, 4], seed=seed)
+        assert all(map(is_ordered, run(optimizer, 100, ordered_bowl)))
+        losses.append(optimizer.recommend().loss)
+    assert min(losses) < 1e-6
+
+
+@pytest.mark.parametrize("function", [lambda x: x @ x, lambda x: [x @ x, (x - 2) @ (x - 2)]])
+def test_a_constraint_added_in_mid_run_holds_and_keeps_the_results_inside(function):
+    optimizer = DFDS(box(), seed=0)
+    optimizer.suggest([1.0, 1.0] if np.ndim(function(np.zeros(2))) else [1.0, 0.0])
+    best_inside, *_ = run(optimizer, 20, function)
+    pending = optimizer.ask()
+    optimizer.parametrization.register_cheap_constraint(lambda x: x[0] >= 1)
+    assert run(optimizer, 5, function)[:, 0].min() >= 1
+    optimizer.tell(pending, function(pending.value))
+    front = np.array([each.value for each in optimizer.pareto_front()])
+    assert front[:, 0].min() >= 1
+    assert best_inside.tolist() in front.tolist()
+
+
+def test_a_told_point_that_breaks_a_cheap_constraint_never_wins():
+    optimizer = constrained(lambda x: x[0] >= 0, box())
+    optimizer.tell(optimizer.parametrization.spawn_child(new_value=[-3, -3]), -6)
+    run(optimizer, 5)
+    assert optimizer.recommend().value[0] >= 0
+
+
+@pytest.mark.filterwarnings("ignore:Could not bypass")
+def test_a_cheap_constraint_may_give_different_answers_at_one_point():
+    rng = np.random.default_rng(0)
+    optimizer = constrained(lambda _: rng.random() - 0.2, box())
+    run(optimizer, 30)
+    assert optimizer.num_tell == 30
     assert optimizer._search.pending == 0

@@ -19,6 +19,8 @@ SAMPLE = Path(__file__).parents[2] / "samples" / "nevergrad_dump_v1.pkl"
 SAMPLE_BEST_LOSS = 1.4434417928295136
 # A pickle of `begin_noisy()`. Never write it again.
 SAMPLE_V2 = SAMPLE.with_name("nevergrad_dump_v2.pkl")
+# A pickle of `begin_constrained()`. Never write it again.
+SAMPLE_V3 = SAMPLE.with_name("nevergrad_dump_v3.pkl")
 
 
 def space():
@@ -91,7 +93,7 @@ def test_a_new_process_loads_a_dump_without_importing_the_adapter(tmp_path):
 
 
 def test_a_dump_names_no_private_module_of_the_adapter():
-    dump = pickle.dumps(begin(ParametrizedDFDS())[0])
+    dump = pickle.dumps([begin(ParametrizedDFDS())[0], begin_constrained()])
     names = {text for _, text, _ in pickletools.genops(dump) if isinstance(text, str)}
     assert {name for name in names if name.startswith("dfds_nevergrad")} == {"dfds_nevergrad"}
 
@@ -124,6 +126,41 @@ def test_the_stored_sample_with_noise_keeps_its_answer_and_goes_on():
     assert optimizer.recommend().get_value_hash() in {each.get_value_hash() for each in told}
     finish(optimizer, [*pending, optimizer.ask()])
     assert (optimizer.num_tell, optimizer.num_tell_not_asked) == (11, 0)
+
+
+def begin_constrained():
+    """An optimizer whose search has a region, after 10 evaluations."""
+    optimizer = DFDS(ng.p.Array(init=[1.0, 2.0], lower=-3, upper=3), budget=10, seed=0)
+    optimizer.parametrization.register_cheap_constraint(np.min)
+    optimizer.minimize(np.sum)
+    return optimizer
+
+
+def test_a_dump_with_a_cheap_constraint_continues_identically():
+    optimizer = begin_constrained()
+    optimizer.budget = 25
+    copies = [pickle.loads(pickle.dumps(optimizer)), copy.deepcopy(optimizer), optimizer]
+    assert (
+        len({each.minimize(np.sum).value.tobytes() + each.ask().value.tobytes() for each in copies})
+        == 1
+    )
+
+
+def test_the_stored_sample_with_a_region_keeps_its_evaluations_and_goes_on():
+    optimizer = pickle.loads(SAMPLE_V3.read_bytes())
+    optimizer.budget = 60
+    assert 0 <= optimizer.minimize(np.sum).loss < 0.1
+    assert optimizer._search.evaluations == 60  # No proposal was rejected.
+
+
+def test_an_older_dump_keeps_its_search_under_a_cheap_constraint_and_the_flag_for_noise():
+    optimizer, _ = pickle.loads(SAMPLE.read_bytes())
+    search = optimizer._search
+    optimizer.parametrization.register_cheap_constraint(np.iterable)
+    optimizer.parametrization.function.deterministic = False
+    advance(optimizer, 3)
+    assert optimizer._search is search
+    assert optimizer.recommend().loss == search.best.value
 
 
 def test_a_dump_from_a_newer_release_is_refused():
