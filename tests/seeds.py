@@ -29,9 +29,13 @@ class Miss(AssertionError):
 
 @contextlib.contextmanager
 def usually():
+    """The block's own assertions may miss. Those in the functions that it calls must hold."""
     try:
         yield
     except AssertionError as error:
+        block = error.__traceback__.tb_next
+        if block.tb_next is not None:
+            raise
         raise Miss(*error.args) from error
 
 

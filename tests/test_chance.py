@@ -32,11 +32,14 @@ def test_a_search_that_mostly_misses_fails():
 
 
 def test_a_broken_promise_gets_no_other_seed():
-    def test(seed):
+    def promise(seed):
         assert seed > 0, "broken"
+        return True
 
     with pytest.raises(AssertionError, match=r"^broken"):
-        on_most_seeds(test)()
+        on_most_seeds(promise)()
+    with pytest.raises(AssertionError, match=r"^broken"):
+        seeds_tried(promise, lead=1)
 
 
 SUITE = """

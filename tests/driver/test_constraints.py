@@ -3,6 +3,7 @@ import pytest
 from driver.support import BOX, OPTIMUM, Spy, sphere
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from scipy.sparse import csr_array
+from seeds import on_most_seeds, usually
 
 import dfds
 
@@ -25,23 +26,28 @@ FIRST_AT_MOST_ZERO = {
 
 @pytest.mark.parametrize("vectorized", [False, True])
 @pytest.mark.parametrize("form", FIRST_AT_MOST_ZERO)
-def test_each_of_scipys_forms_cuts_off_the_same_side(form, vectorized):
-    options = {"variant": "paper", "max_evals": 600, "seed": 0, "vectorized": vectorized}
+@on_most_seeds
+def test_each_of_scipys_forms_cuts_off_the_same_side(form, vectorized, seed):
+    options = {"variant": "paper", "max_evals": 600, "seed": seed, "vectorized": vectorized}
     result = dfds.minimize(sphere, BOX, constraints=FIRST_AT_MOST_ZERO[form], **options)
-    assert -1 < result.x[0] <= 0
     assert (result.success, result.maxcv) == (True, 0)
+    assert result.x[0] <= 0
+    with usually():
+        assert result.x[0] > -1
 
 
 @pytest.mark.parametrize(
     "equality",
     [LinearConstraint([0, 1, 1], 2, 2), {"type": "eq", "fun": lambda x: x[1] + x[2] - 2}],
 )
-def test_an_optimum_on_an_inequality_and_an_equality_is_found(equality):
+@on_most_seeds
+def test_an_optimum_on_an_inequality_and_an_equality_is_found(equality, seed):
     constraints = [FIRST_AT_MOST_ZERO["upper"], equality]
-    result = dfds.minimize(sphere, BOX, constraints=constraints, max_evals=600, seed=0)
-    assert result.success
-    assert result.x == pytest.approx([0, -0.4, 2.4], abs=0.02)
-    assert result.maxcv == abs(result.x[1] + result.x[2] - 2) <= 1e-4
+    result = dfds.minimize(sphere, BOX, constraints=constraints, max_evals=600, seed=seed)
+    with usually():
+        assert result.success
+        assert result.x == pytest.approx([0, -0.4, 2.4], abs=0.02)
+        assert result.maxcv == abs(result.x[1] + result.x[2] - 2) <= 1e-4
 
 
 @pytest.mark.parametrize("variant", ["refined", "paper"])

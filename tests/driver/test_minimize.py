@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from driver.support import BOX, OPTIMUM, Spy, rastrigin, sphere
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult
+from seeds import on_most_seeds, usually
 
 import dfds
 
@@ -101,11 +102,13 @@ def test_one_pair_of_bounds_serves_all_of_x0_and_the_run_resumes(options, tmp_pa
     assert short.points == spelt_out.points
 
 
-def test_the_objective_is_only_called_in_the_region():
+@on_most_seeds
+def test_the_objective_is_only_called_in_the_region(seed):
     spy = Spy(sphere)
-    result = dfds.minimize(spy, BOX, region=dfds.Ball([0, 0, 0], 1), max_evals=500, seed=0)
+    result = dfds.minimize(spy, BOX, region=dfds.Ball([0, 0, 0], 1), max_evals=500, seed=seed)
     assert np.linalg.norm(spy.points, axis=1).max() <= 1 + 1e-12
-    assert result.x == pytest.approx(OPTIMUM / np.linalg.norm(OPTIMUM), abs=0.05)
+    with usually():
+        assert result.x == pytest.approx(OPTIMUM / np.linalg.norm(OPTIMUM), abs=0.05)
 
 
 @variants

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from driving import run
 from scipy import stats
+from seeds import on_most_seeds, usually
 
 import dfds
 from dfds import problems
@@ -24,21 +25,25 @@ def draws(search, count, singly):
 
 
 @singly_or_not
-def test_prs_draws_uniformly(singly):
-    u = (draws(PRS(BOX, seed=0), 1000, singly) - LOW) / (HIGH - LOW)
-    assert min(stats.kstest(column, "uniform").pvalue for column in u.T) > 0.001
+@on_most_seeds
+def test_prs_draws_uniformly(singly, seed):
+    u = (draws(PRS(BOX, seed=seed), 1000, singly) - LOW) / (HIGH - LOW)
+    with usually():
+        assert min(stats.kstest(column, "uniform").pvalue for column in u.T) > 0.001
 
 
 @singly_or_not
-def test_ihr_draws_a_uniform_direction_and_a_uniform_point_of_the_whole_chord(singly):
+@on_most_seeds
+def test_ihr_draws_a_uniform_direction_and_a_uniform_point_of_the_whole_chord(singly, seed):
     origin = np.array([0.2, 0.9])
-    moves = draws(IHR([(0, 1)] * 2, x0=origin, seed=0), 2000, singly) - origin
+    moves = draws(IHR([(0, 1)] * 2, x0=origin, seed=seed), 2000, singly) - origin
     angles = np.arctan2(moves[:, 1], moves[:, 0]) % np.pi
     lines = np.column_stack([np.cos(angles), np.sin(angles)])
     crossings = np.array([-origin / lines, (1 - origin) / lines])
     first, last = crossings.min(axis=0).max(axis=1), crossings.max(axis=0).min(axis=1)
     along = ((moves * lines).sum(axis=1) - first) / (last - first)
-    assert min(stats.kstest(each, "uniform").pvalue for each in (angles / np.pi, along)) > 0.001
+    with usually():
+        assert min(stats.kstest(each, "uniform").pvalue for each in (angles / np.pi, along)) > 0.001
 
 
 def test_ihr_moves_only_for_a_gain_above_epsilon():

@@ -3,6 +3,7 @@ import math
 
 import numpy as np
 import pytest
+from seeds import on_most_seeds, usually
 
 import harness
 import paper
@@ -69,8 +70,11 @@ def test_a_default_run_counts_only_in_the_cells_whose_budget_it_kept():
     assert results.successes(harness.DEFAULT, case).tolist() == [[1, 1, 1], [0, 1, 1], [0, 0, 0]]
 
 
-def test_the_intervals_cover_the_true_rate():
+@on_most_seeds
+def test_the_intervals_cover_the_true_rate(seed):
     assert cell_interval(np.array([1] * 9 + [0])) == pytest.approx((90, 59.58, 98.21), abs=0.01)
-    luck = np.random.default_rng(0).random((400, 10, 20, 1))  # One draw decides all three budgets.
+    # One draw decides all three budgets.
+    luck = np.random.default_rng(seed).random((400, 10, 20, 1))
     estimates = [mean_and_margin(list(1 * (table < [0.6, 0.7, 0.8]))) for table in luck]
-    assert 0.91 < np.mean([abs(mean - 70) <= margin for mean, margin in estimates]) < 0.98
+    with usually():
+        assert 0.91 < np.mean([abs(mean - 70) <= margin for mean, margin in estimates]) < 0.98

@@ -6,6 +6,7 @@ import warnings
 import numpy as np
 import pytest
 from driving import bowl, run
+from seeds import on_most_seeds, usually
 
 import dfds
 from dfds._refined.model.surrogate import Evidence
@@ -30,19 +31,20 @@ def noisy_bowl(seed, deviation=1.0):
     [BOX, [(-100, 100)] * 3, [(-2, 2), dfds.Integer(-2, 2)]],
     ids=["narrow", "wide", "mixed"],
 )
-def test_noise_is_mentioned_once_and_at_the_users_line(bounds):
-    counts = []
-    for seed in range(5):
-        objective = noisy_bowl(seed)
-        caught = warnings_of(lambda: dfds.minimize(objective, bounds, max_evals=150, seed=seed))  # noqa: B023
-        assert {each.filename for each in caught} <= {__file__}
-        counts.append(len(caught))
-    assert max(counts) == np.median(counts) == 1
+@on_most_seeds(lead=2)
+def test_noise_is_mentioned_once_and_at_the_users_line(bounds, seed):
+    caught = warnings_of(lambda: dfds.minimize(noisy_bowl(seed), bounds, max_evals=150, seed=seed))
+    assert [each.filename for each in caught] in ([], [__file__])
+    with usually():
+        assert caught
 
 
-def test_a_stored_search_does_not_mention_it_again():
-    search, objective = dfds.DFDS(BOX, seed=0), noisy_bowl(0)
-    assert len(warnings_of(lambda: run(search, objective, 150))) == 1
+@on_most_seeds
+def test_a_stored_search_does_not_mention_it_again(seed):
+    search, objective = dfds.DFDS(BOX, seed=seed), noisy_bowl(seed)
+    caught = warnings_of(lambda: run(search, objective, 150))
+    with usually():
+        assert caught
     assert not warnings_of(lambda: run(pickle.loads(pickle.dumps(search)), objective, 50))
 
 

@@ -5,6 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
+from seeds import on_most_seeds, usually
 
 import dfds
 from dfds import baselines, theory
@@ -34,18 +35,21 @@ def test_one_ray_of_the_search_hits_at_least_as_often_as_its_cap_says():
 
 
 @pytest.mark.parametrize("extended", [False, True])
-def test_runs_fail_no_more_often_than_their_certificate_allows(extended):
+@on_most_seeds
+def test_runs_fail_no_more_often_than_their_certificate_allows(extended, seed):
     options = {"x0": [0.1, 0.1], "extended": extended, "vectorized": True}
     needed = theory.directions_needed(2, step=STEP, confidence=0.9, epsilon=EPSILON, gap=DEPTH)
-    results = [run(seed, max_directions=needed, **options) for seed in range(30)]
+    seeds = range(30 * seed, 30 * seed + 30)
+    results = [run(each, max_directions=needed, **options) for each in seeds]
     certificate = theory.certify(results[0], gap=DEPTH)
     assert 0.9 <= certificate.confidence < 0.91
     assert certificate.tolerance == pytest.approx(EPSILON if extended else 4 * EPSILON / 3)
-    assert np.mean([result.fun <= certificate.tolerance for result in results]) >= 0.9
 
-    hasty = [run(seed, max_directions=3, **options) for seed in range(30)]
-    assert np.mean([result.fun <= certificate.tolerance for result in hasty]) < 0.5
+    hasty = [run(each, max_directions=3, **options) for each in seeds]
     assert theory.certify(hasty[0], gap=DEPTH).confidence == 0
+    with usually():
+        assert np.mean([result.fun <= certificate.tolerance for result in results]) >= 0.9
+        assert np.mean([result.fun <= certificate.tolerance for result in hasty]) < 0.5
 
 
 def test_runs_need_fewer_evaluations_than_the_bound():

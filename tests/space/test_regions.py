@@ -7,6 +7,7 @@ import pytest
 from driving import below, both_variants, bowl, distinct, run, stopped
 from scipy.optimize import LinearConstraint
 from scipy.sparse import csr_array
+from seeds import on_most_seeds, usually
 
 import dfds
 from dfds._space.domain import Domain
@@ -52,12 +53,15 @@ def test_no_point_is_outside(variant, case, last):
         ("test", (np.sqrt(12) - 2**0.5) ** 2),
     ],
 )
-def test_an_optimum_on_the_boundary_is_found(case, least):
+@on_most_seeds
+def test_an_optimum_on_the_boundary_is_found(case, least, seed):
     region, x0, _ = CASES[case]
     target = np.array([2, 2, 1 if case == "linear" else 2])
-    search = dfds.DFDS([(-2, 2)] * 3, region=region, x0=x0, seed=0)
+    search = dfds.DFDS([(-2, 2)] * 3, region=region, x0=x0, seed=seed)
     run(search, lambda x: np.sum((x - target) ** 2), 4000, until=below(least + 1e-3))
-    assert least - 1e-9 <= search.best.value <= least + 1e-3
+    assert search.best.value >= least - 1e-9
+    with usually():
+        assert search.best.value <= least + 1e-3
 
 
 @both_variants

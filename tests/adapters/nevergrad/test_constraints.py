@@ -5,6 +5,7 @@ import math
 import nevergrad as ng
 import numpy as np
 import pytest
+from seeds import on_most_seeds, usually
 
 import dfds
 from dfds_nevergrad import DFDS, DFDSPaper
@@ -38,12 +39,14 @@ def test_the_best_feasible_bits_are_recommended():
 
 
 @pytest.mark.parametrize("budget", [None, 200])
-def test_negative_losses_which_the_host_does_not_penalize(budget):
-    optimizer = DFDS(box(), budget=budget, seed=0)
+@on_most_seeds
+def test_negative_losses_which_the_host_does_not_penalize(budget, seed):
+    optimizer = DFDS(box(), budget=budget, seed=seed)
     run(optimizer, 200, lambda x: x.sum() - 100, outside_disc)
     best = optimizer.recommend()
     assert outside_disc(best.value) <= 0
-    assert best.loss == pytest.approx(ON_THE_DISC - 100, abs=1e-3)
+    with usually():
+        assert best.loss == pytest.approx(ON_THE_DISC - 100, abs=1e-3)
 
 
 def test_the_hosts_penalty_does_not_reach_the_search():
@@ -52,11 +55,13 @@ def test_the_hosts_penalty_does_not_reach_the_search():
     np.testing.assert_array_equal(plain, styled)
 
 
-def test_several_constraints_from_an_infeasible_start():
+@on_most_seeds
+def test_several_constraints_from_an_infeasible_start(seed):
     constraints = [lambda x: 1 - x[0], lambda x: np.array([2 - x[1], x[1] - 2.5])]
-    best = DFDS(box(), 200, seed=0).minimize(np.sum, constraint_violation=constraints)
-    np.testing.assert_allclose(best.value, [1, 2], atol=1e-3)
+    best = DFDS(box(), 200, seed=seed).minimize(np.sum, constraint_violation=constraints)
     assert np.all(best.value >= [1, 2])
+    with usually():
+        assert best.value == pytest.approx([1, 2], abs=1e-3)
 
 
 def test_with_no_feasible_point_the_least_violation_is_recommended_with_a_warning():
@@ -80,34 +85,42 @@ def test_a_nan_or_masked_violation_is_not_feasible(unknown):
     [(lambda x: -outside_disc(x), 1e-5), (lambda x: outside_disc(x) <= 0, 3e-2)],
     ids=["float", "bool"],
 )
-def test_cheap_constraints_cost_no_evaluation_and_their_boundary_is_reached(constraint, tolerance):
-    optimizer = DFDS(box(), budget=150, seed=0)
+@on_most_seeds
+def test_cheap_constraints_cost_no_evaluation_and_their_boundary_is_reached(
+    constraint, tolerance, seed
+):
+    optimizer = DFDS(box(), budget=150, seed=seed)
     optimizer.parametrization.register_cheap_constraint(constraint)
     values = run(optimizer, 150)
     assert max(map(outside_disc, values)) <= 0
     assert optimizer.num_ask == optimizer.num_tell == 150
-    assert optimizer.recommend().loss == pytest.approx(ON_THE_DISC, abs=tolerance)
     assert optimizer._search.pending == 0
+    with usually():
+        assert optimizer.recommend().loss == pytest.approx(ON_THE_DISC, abs=tolerance)
 
 
 @pytest.mark.parametrize("optimizer_class", [DFDS, DFDSPaper])
-def test_a_cheap_constraint_on_a_part_that_excludes_the_start(optimizer_class):
+@on_most_seeds
+def test_a_cheap_constraint_on_a_part_that_excludes_the_start(optimizer_class, seed):
     part = box()
     part.register_cheap_constraint(lambda x: bool(x[0] > 1))
-    optimizer = optimizer_class(ng.p.Instrumentation(x=part), budget=60, seed=0)
+    optimizer = optimizer_class(ng.p.Instrumentation(x=part), budget=60, seed=seed)
 
     def loss(x):
         assert x[0] > 1
         return float(x @ x)
 
-    assert optimizer.minimize(loss).loss < 2.5
+    with usually():
+        assert optimizer.minimize(loss).loss < 2.5
 
 
-def test_both_kinds_of_constraint_at_once():
-    optimizer = DFDS(box(), seed=0)
+@on_most_seeds
+def test_both_kinds_of_constraint_at_once(seed):
+    optimizer = DFDS(box(), seed=seed)
     optimizer.parametrization.register_cheap_constraint(lambda x: x[0] + 0.6)
     run(optimizer, 200, violation=outside_disc)
-    np.testing.assert_allclose(optimizer.recommend().value, [-0.6, -0.8], atol=5e-3)
+    with usually():
+        assert optimizer.recommend().value == pytest.approx([-0.6, -0.8], abs=5e-3)
 
 
 def test_a_rejected_suggestion_is_passed_over():

@@ -5,6 +5,7 @@ import sys
 import nevergrad as ng
 import numpy as np
 import pytest
+from seeds import on_most_seeds, usually
 
 from dfds_nevergrad import DFDS
 
@@ -14,12 +15,14 @@ HIDDEN = np.random.default_rng(0).integers(2, size=30)
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")  # Nevergrad's, on huge bounds.
 @pytest.mark.parametrize("bounds", [(-LARGEST, LARGEST), (0, LARGEST), (-1e6, 1e6), (0, None)])
-def test_a_guess_in_loose_bounds_is_refined(bounds):
-    optimizer = DFDS(ng.p.Array(init=[2.0] * 3, lower=bounds[0], upper=bounds[1]), 600, seed=0)
+@on_most_seeds
+def test_a_guess_in_loose_bounds_is_refined(bounds, seed):
+    optimizer = DFDS(ng.p.Array(init=[2.0] * 3, lower=bounds[0], upper=bounds[1]), 600, seed=seed)
     optimizer.register_callback(
         "ask", ng.callbacks.EarlyStopping(lambda o: o.num_tell and o.recommend().loss < 1e-5)
     )
-    assert optimizer.minimize(lambda x: np.linalg.norm(x - 0.5)).loss < 1e-5
+    with usually():
+        assert optimizer.minimize(lambda x: np.linalg.norm(x - 0.5)).loss < 1e-5
 
 
 def test_an_integer_guess_in_the_loosest_bounds_is_the_first_point():
@@ -49,5 +52,7 @@ def test_a_start_just_outside_a_cheap_constraint_leads_inside_at_once(seed):
         lambda: ng.p.TransitionChoice([0, 1], repetitions=30),
     ],
 )
-def test_hidden_bits_are_found_in_any_form(make):
-    assert DFDS(make(), 80, seed=0).minimize(lambda bits: np.sum(bits != HIDDEN)).loss == 0
+@on_most_seeds
+def test_hidden_bits_are_found_in_any_form(make, seed):
+    with usually():
+        assert DFDS(make(), 80, seed=seed).minimize(lambda bits: np.sum(bits != HIDDEN)).loss == 0

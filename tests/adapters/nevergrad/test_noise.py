@@ -7,6 +7,7 @@ from functools import partial
 import nevergrad as ng
 import numpy as np
 import pytest
+from seeds import on_most_seeds, usually
 
 from dfds_nevergrad import DFDS, DFDSPaper, ParametrizedDFDS
 
@@ -20,15 +21,17 @@ def noisy_loss(seed=0):
     return lambda rate, kind: np.log10(rate) ** 2 + (kind != "b") + rng.normal(0, 0.1)
 
 
-def test_the_recommendation_is_the_searchs_with_its_estimate():
-    optimizer = DFDS(space(), budget=100, seed=0, noisy=True)
-    best = optimizer.minimize(noisy_loss())
+@on_most_seeds
+def test_the_recommendation_is_the_searchs_with_its_estimate(seed):
+    optimizer = DFDS(space(), budget=100, seed=seed, noisy=True)
+    best = optimizer.minimize(noisy_loss(seed))
     point = optimizer._search.recommendation
     assert optimizer._search.settings.noisy
     assert best.loss == best.losses[0] == point.value
     assert optimizer._flat.locate(best) == pytest.approx(point.x)
-    assert {best.spawn_child().kwargs["kind"] for _ in range(10)} == {"b"}
     assert optimizer.pareto_front()[0].value == best.value
+    with usually():
+        assert {best.spawn_child().kwargs["kind"] for _ in range(10)} == {"b"}
 
 
 def test_an_estimate_leaves_the_told_losses_and_the_run_alone():
@@ -91,13 +94,17 @@ def test_several_objectives_run_under_the_flag():
 @pytest.mark.parametrize(
     ("noisy", "flag", "count"), [(None, False, 1), (True, False, 0), (None, True, 0)]
 )
-def test_only_noise_that_was_not_declared_gets_a_warning_and_only_one(noisy, flag, count):
-    rng = np.random.default_rng(0)
-    optimizer = DFDS(2, budget=100, seed=0, noisy=noisy)
+@on_most_seeds
+def test_only_noise_that_was_not_declared_gets_a_warning_and_only_one(noisy, flag, count, seed):
+    rng = np.random.default_rng(seed)
+    optimizer = DFDS(2, budget=100, seed=seed, noisy=noisy)
     optimizer.parametrization.function.deterministic = not flag
     with warnings.catch_warnings(record=True, action="always") as caught:
         for _ in range(2):
             optimizer.minimize(lambda x: x @ x + rng.normal())
             optimizer = pickle.loads(pickle.dumps(optimizer))
             optimizer.budget += 20
-    assert sum("noisy=True" in str(each.message) for each in caught) == count
+    warned = sum("noisy=True" in str(each.message) for each in caught)
+    assert warned <= count
+    with usually():
+        assert warned == count

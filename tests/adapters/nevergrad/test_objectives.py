@@ -9,6 +9,7 @@ import nevergrad as ng
 import numpy as np
 import pytest
 from pymoo.util.nds.non_dominated_sorting import find_non_dominated
+from seeds import on_most_seeds, usually
 
 from dfds_nevergrad import DFDS, DFDSPaper
 
@@ -45,15 +46,17 @@ def test_the_front_holds_the_candidates_that_no_other_dominates(form):
         optimizer.recommend()
 
 
-def test_several_workers_find_the_front_and_repeat_no_point():
-    optimizer, points = DFDS(box(), budget=200, num_workers=6, seed=0), set()
+@on_most_seeds
+def test_several_workers_find_the_front_and_repeat_no_point(seed):
+    optimizer, points = DFDS(box(), budget=200, num_workers=6, seed=seed), set()
     optimizer.register_callback("tell", lambda _, each, __: points.add(tuple(each.value)))
     with ThreadPoolExecutor(2) as executor:
         optimizer.minimize(distances, executor=executor, batch_mode=True)
     assert len(points) == optimizer._search.evaluations == 200
     sums = [each.losses.sum() for each in optimizer.pareto_front()]
-    assert len(sums) > 10
-    assert np.median(sums) < 1.2
+    with usually():
+        assert len(sums) > 10
+        assert np.median(sums) < 1.2
 
 
 def test_candidates_that_were_out_at_the_first_tell_are_not_proposed_again():

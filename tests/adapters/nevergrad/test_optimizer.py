@@ -8,6 +8,7 @@ import nevergrad as ng
 import numpy as np
 import pandas as pd
 import pytest
+from seeds import on_most_seeds, usually
 
 import dfds
 import dfds_nevergrad
@@ -139,17 +140,19 @@ def test_an_executor_spends_exactly_the_budget(executor_class, batch_mode):
     assert best.loss < 0.1
 
 
-def test_suggestions_come_last_in_first_out_and_guide_the_search():
+@on_most_seeds
+def test_suggestions_come_last_in_first_out_and_guide_the_search(seed):
     def needle(x):
         return min(sphere(x), 0.01)
 
-    optimizer = DFDS(box(), seed=0)
+    optimizer = DFDS(box(), seed=seed)
     optimizer.suggest(OPTIMUM + 0.02)
     optimizer.suggest([-3, 3])
     assert step(optimizer, 2, needle) == [(-3, 3), tuple(OPTIMUM + 0.02)]
     assert optimizer.num_tell_not_asked == 2
     step(optimizer, 150, needle)
-    assert optimizer.recommend().loss < 1e-5
+    with usually():
+        assert optimizer.recommend().loss < 1e-5
 
 
 def test_points_told_without_asking_are_not_proposed_again():

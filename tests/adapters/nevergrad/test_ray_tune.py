@@ -5,6 +5,7 @@ import math
 import pytest
 from ray import tune
 from ray.tune.search.nevergrad import NevergradSearch
+from seeds import on_most_seeds, usually
 
 from dfds_nevergrad import DFDS, ParametrizedDFDS
 
@@ -21,11 +22,12 @@ def score(config):
     return -misses - (math.log10(config["rate"]) + 4) ** 2
 
 
-@pytest.mark.parametrize(
-    "keywords",
-    [{"optimizer": DFDS, "optimizer_kwargs": {"seed": 0}}, {"optimizer": ParametrizedDFDS(seed=0)}],
-)
-def test_trials_overlap_fail_and_resume(keywords, tmp_path):
+@pytest.mark.parametrize("as_family", [False, True])
+@on_most_seeds
+def test_trials_overlap_fail_and_resume(as_family, tmp_path, seed):
+    keywords = {"optimizer": DFDS, "optimizer_kwargs": {"seed": seed}}
+    if as_family:
+        keywords = {"optimizer": ParametrizedDFDS(seed=seed)}
     searcher = NevergradSearch(**keywords, points_to_evaluate=[START])
     searcher.set_search_properties("score", "max", SPACE)
     configs = []
@@ -41,4 +43,5 @@ def test_trials_overlap_fail_and_resume(keywords, tmp_path):
             searcher.on_trial_complete(trial, None if failed else {"score": score(config)}, failed)
     assert configs[0] == {"rate": pytest.approx(0.5), "model": {"layers": 2, "kind": "conv"}}
     assert len(set(map(repr, configs))) == 100
-    assert max(map(score, configs)) > -0.5
+    with usually():
+        assert max(map(score, configs)) > -0.5

@@ -6,6 +6,7 @@ from dataclasses import replace
 import nevergrad as ng
 import numpy as np
 import pytest
+from seeds import on_most_seeds, usually
 
 import dfds
 from dfds_nevergrad import DFDS, DFDSPaper
@@ -87,9 +88,11 @@ def test_the_first_steps_have_the_size_of_sigma_and_surround_x0():
     assert 1e-5 < np.abs(first_values(optimizer, 5) - 2).max() < 0.1
 
 
-def test_a_hint_does_not_hide_a_far_optimum():
-    optimizer = DFDS(array().set_mutation(sigma=0.01), budget=300, seed=0)
-    assert optimizer.minimize(lambda x: (x[0] + 7e4) ** 2).value == pytest.approx([-7e4], abs=1)
+@on_most_seeds
+def test_a_hint_does_not_hide_a_far_optimum(seed):
+    optimizer = DFDS(array().set_mutation(sigma=0.01), budget=300, seed=seed)
+    with usually():
+        assert optimizer.minimize(lambda x: (x[0] + 7e4) ** 2).value == pytest.approx([-7e4], abs=1)
 
 
 def test_the_papers_points_do_not_depend_on_sigma_in_a_box():

@@ -6,15 +6,16 @@ import math
 import nevergrad as ng
 import numpy as np
 import pytest
+from seeds import on_most_seeds, usually
 
 from dfds_nevergrad import DFDS, DFDSPaper
 
 pytestmark = pytest.mark.filterwarnings("ignore:Bounds are .* sigma away")
 
 
-def run(parametrization, function, budget, optimizer_class=DFDS, enough=-math.inf):
+def run(parametrization, function, budget, optimizer_class=DFDS, enough=-math.inf, seed=0):
     """The recommendation, and the value of each candidate."""
-    optimizer = optimizer_class(parametrization, budget=budget, seed=0)
+    optimizer = optimizer_class(parametrization, budget=budget, seed=seed)
     values = []
     optimizer.register_callback("tell", lambda _, candidate, __: values.append(candidate.value))
     solved = ng.callbacks.EarlyStopping(lambda o: o.num_tell and o.recommend().loss <= enough)
@@ -86,11 +87,17 @@ def test_log_bounds_are_not_crossed_by_rounding(sign):
         (ng.p.Scalar(init=0).set_integer_casting(), 321),
     ],
 )
-def test_the_region_grows_to_a_far_optimum(parametrization, optimum):
+@on_most_seeds
+def test_the_region_grows_to_a_far_optimum(parametrization, optimum, seed):
     best, _ = run(
-        parametrization, lambda x: np.sum((x - np.array(optimum)) ** 2), 1500, enough=1e-4
+        parametrization,
+        lambda x: np.sum((x - np.array(optimum)) ** 2),
+        1500,
+        seed=seed,
+        enough=1e-4,
     )
-    np.testing.assert_allclose(best.value, optimum, atol=0.01)
+    with usually():
+        assert best.value == pytest.approx(optimum, abs=0.01)
 
 
 def test_a_single_bound_holds():
@@ -104,12 +111,14 @@ def test_sigma_sets_the_scale_of_an_unbounded_parameter():
 
 
 @pytest.mark.parametrize("integer", [False, True])
-def test_log_is_searched_by_decades(integer):
+@on_most_seeds
+def test_log_is_searched_by_decades(integer, seed):
     parametrization = ng.p.Tuple(*(ng.p.Log(lower=1, upper=1e8) for _ in range(2)))
     for parameter in parametrization if integer else ():
         parameter.set_integer_casting()
-    _, values = run(parametrization, lambda _: 0.0, 100, DFDSPaper)
-    assert 0.2 < np.mean(np.array(values) < 1e4) < 0.8
+    _, values = run(parametrization, lambda _: 0.0, 100, DFDSPaper, seed=seed)
+    with usually():
+        assert 0.2 < np.mean(np.array(values) < 1e4) < 0.8
 
 
 FINITE_SPACES = {
@@ -166,7 +175,8 @@ def test_variables_of_an_option_not_chosen_cost_no_evaluations():
     assert len(set(values)) == 40
 
 
-def test_instrumentation_with_every_kind_of_parameter():
+@on_most_seeds
+def test_instrumentation_with_every_kind_of_parameter(seed):
     parametrization = ng.p.Instrumentation(
         ng.p.Array(shape=(2,), lower=-2, upper=2),
         "constant",
@@ -185,9 +195,10 @@ def test_instrumentation_with_every_kind_of_parameter():
         )
         return np.sum((x - [1, -0.5]) ** 2) + (math.log10(rate) + 4.5) ** 2 + misses
 
-    best, _ = run(parametrization, loss, 1000, enough=1e-3)
-    assert best.kwargs["model"] == {"depth": 9, "width": 32, "kind": "graph"}
-    assert best.loss <= 1e-3
+    best, _ = run(parametrization, loss, 1000, seed=seed, enough=1e-3)
+    with usually():
+        assert best.kwargs["model"] == {"depth": 9, "width": 32, "kind": "graph"}
+        assert best.loss <= 1e-3
 
 
 def test_a_parameter_class_of_the_user():

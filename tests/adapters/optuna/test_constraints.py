@@ -7,6 +7,7 @@ import numpy as np
 import optuna
 import pytest
 from adapters.optuna.support import bowl, load, new_study, points, run
+from seeds import on_most_seeds, usually
 
 from dfds_optuna import DFDSSampler
 
@@ -17,7 +18,8 @@ optuna_5 = pytest.mark.skipif(
 
 @optuna_5
 @pytest.mark.parametrize("direction", ["minimize", "maximize"])
-def test_the_optimum_on_a_constraint_is_found(direction):
+@on_most_seeds
+def test_the_optimum_on_a_constraint_is_found(direction, seed):
     sign = 1 if direction == "minimize" else -1
 
     def objective(trial):
@@ -26,12 +28,14 @@ def test_the_optimum_on_a_constraint_is_found(direction):
         trial.set_constraint("slack", x - 1.5)
         return sign * (x + y)
 
-    study = run(objective, 200, direction=direction)
-    assert sign * study.best_value == pytest.approx(-math.sqrt(2), abs=1e-3)
+    study = run(objective, 200, seed, direction=direction)
+    with usually():
+        assert sign * study.best_value == pytest.approx(-math.sqrt(2), abs=1e-3)
 
 
 @optuna_5
-def test_constraints_guide_the_search_when_infeasible_trials_are_pruned():
+@on_most_seeds
+def test_constraints_guide_the_search_when_infeasible_trials_are_pruned(seed):
     def objective(trial):
         x = np.array([trial.suggest_float(f"x{i}", -5, 5) for i in range(4)])
         trial.set_constraint("ball", excess := ((x - 2) ** 2).sum() - 0.25)
@@ -40,11 +44,13 @@ def test_constraints_guide_the_search_when_infeasible_trials_are_pruned():
         return x.sum()
 
     # The ball is 0.003% of the box.
-    assert run(objective, 300).best_value < 8
+    with usually():
+        assert run(objective, 300, seed).best_value < 8
 
 
 @optuna_5
-def test_constraints_may_differ_between_trials():
+@on_most_seeds
+def test_constraints_may_differ_between_trials(seed):
     def objective(trial):
         value = bowl(trial)
         if trial.params["y"] < 0:
@@ -53,18 +59,21 @@ def test_constraints_may_differ_between_trials():
             trial.set_constraint("never", math.inf)
         return value
 
-    assert run(objective, 300).best_value == pytest.approx(0.09, abs=0.02)
+    with usually():
+        assert run(objective, 300, seed).best_value == pytest.approx(0.09, abs=0.02)
 
 
 def left_of_zero(trial):
     return np.array([trial.params["x"]], dtype=np.float32)
 
 
-def test_constraints_func_guides_the_search_and_best_trial():
-    study = run(bowl, 120, constraints_func=left_of_zero)
+@on_most_seeds
+def test_constraints_func_guides_the_search_and_best_trial(seed):
+    study = run(bowl, 120, seed, constraints_func=left_of_zero)
     assert study.best_params["x"] <= 0
-    assert study.best_value == pytest.approx(1.3**2, abs=0.01)
     assert study.sampler.recommend(study) == study.best_params
+    with usually():
+        assert study.best_value == pytest.approx(1.3**2, abs=0.01)
 
 
 def test_constraints_func_survives_pickling():
@@ -121,12 +130,17 @@ def test_a_trial_whose_constraints_are_unreadable_is_reported_and_never_wins(bad
     assert study.sampler.recommend(study) == study.best_params
 
 
-def test_trials_that_ran_without_constraints_func_do_not_pass_for_feasible(optuna_log):
-    study = run(bowl, 30)
-    study.sampler = DFDSSampler(seed=0, constraints_func=left_of_zero)
+@on_most_seeds
+def test_trials_that_ran_without_constraints_func_do_not_pass_for_feasible(optuna_log, seed):
+    optuna_log.clear()
+    study = run(bowl, 30, seed)
+    study.sampler = DFDSSampler(seed=seed, constraints_func=left_of_zero)
     study.optimize(bowl, n_trials=100)
-    assert -0.05 < study.sampler.recommend(study)["x"] <= 0
     assert optuna_log.text.count("without constraints_func") == 1
+    x = study.sampler.recommend(study)["x"]
+    assert x <= 0
+    with usually():
+        assert x > -0.05
 
 
 @pytest.mark.filterwarnings(

@@ -8,6 +8,7 @@ from optuna.importance import FanovaImportanceEvaluator, get_param_importances
 from optuna_integration import OptunaSearchCV
 from ray import tune
 from ray.tune.search.optuna import OptunaSearch
+from seeds import on_most_seeds, usually
 from sklearn.datasets import load_iris
 from sklearn.svm import SVC
 
@@ -55,10 +56,12 @@ def test_optuna_search_cv_tunes_an_estimator():
     assert duplicates(search.study_) == 0
 
 
-def test_fanova_finds_the_parameter_that_matters_most():
+@on_most_seeds
+def test_fanova_finds_the_parameter_that_matters_most(seed):
     def objective(trial):
         weights = {"x": 10, "y": 1, "z": 0.01}
         return sum(w * (trial.suggest_float(name, -5, 5) - 1) ** 2 for name, w in weights.items())
 
-    evaluator = FanovaImportanceEvaluator(n_trees=16, seed=0)
-    assert get_param_importances(run(objective, 100), evaluator=evaluator)["x"] > 0.5
+    evaluator = FanovaImportanceEvaluator(n_trees=16, seed=seed)
+    with usually():
+        assert get_param_importances(run(objective, 100, seed), evaluator=evaluator)["x"] > 0.5

@@ -20,6 +20,7 @@ from adapters.optuna.support import (
 )
 from optuna.distributions import IntDistribution
 from optuna.trial import FixedTrial
+from seeds import on_most_seeds, usually
 
 from dfds_optuna import DFDSSampler
 
@@ -59,10 +60,11 @@ def test_noisy_workers_that_collide_tell_each_trial_once(calls):
 
 
 @pytest.mark.parametrize("direction", ["minimize", "maximize"])
-def test_the_recommendation_is_not_the_luckiest_trial(direction):
+@on_most_seeds
+def test_the_recommendation_is_not_the_luckiest_trial(direction, seed):
     sign = 1 if direction == "minimize" else -1
     objective = with_noise(lambda trial: sign * bowl(trial) / 10)
-    study = run(objective, 80, noisy=True, direction=direction)
+    study = run(objective, 80, seed, noisy=True, direction=direction)
     distributions = study.trials[0].distributions
     for luck in (0.2, -0.1, -4, 0.1, 0.0):
         lucky = {"x": -2.0, "y": 1.0}  # Its true value is 2.
@@ -70,25 +72,31 @@ def test_the_recommendation_is_not_the_luckiest_trial(direction):
             optuna.create_trial(params=lucky, distributions=distributions, value=sign * (2 + luck))
         )
     assert study.best_params == lucky
-    assert bowl(FixedTrial(study.sampler.recommend(study))) / 10 < 0.5
+    with usually():
+        assert bowl(FixedTrial(study.sampler.recommend(study))) / 10 < 0.5
 
 
 @pytest.mark.parametrize("objective", [branching, triangle])
-def test_a_recommendation_has_the_parameters_that_the_objective_asks_for(objective):
-    study = run(with_noise(objective), 40, noisy=True)
+@on_most_seeds
+def test_a_recommendation_has_the_parameters_that_the_objective_asks_for(objective, seed):
+    study = run(with_noise(objective), 40, seed, noisy=True)
     recommended = study.sampler.recommend(study)
     trial = FixedTrial(recommended)
-    assert objective(trial) < np.median([trial.value for trial in study.trials]) + 1
+    value = objective(trial)
     assert trial.params == recommended
     optuna.create_trial(params=recommended, distributions=trial.distributions, value=0)
+    with usually():
+        assert value < np.median([trial.value for trial in study.trials]) + 1
 
 
 @pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
-def test_a_recommendation_includes_the_fixed_parameters():
-    sampler = DFDSSampler(seed=0, noisy=True)
+@on_most_seeds
+def test_a_recommendation_includes_the_fixed_parameters(seed):
+    sampler = DFDSSampler(seed=seed, noisy=True)
     study = optuna.create_study(sampler=optuna.samplers.PartialFixedSampler({"y": 3.0}, sampler))
     study.optimize(with_noise(bowl), n_trials=25)
-    assert sampler.recommend(study) == {"x": pytest.approx(1.3, abs=1), "y": 3.0}
+    with usually():
+        assert sampler.recommend(study) == {"x": pytest.approx(1.3, abs=1), "y": 3.0}
 
 
 def test_recommending_changes_no_trial_and_any_sampler_recommends_the_same():

@@ -8,6 +8,7 @@ from adapters.optuna.support import bowl, duplicates, new_study, points, run, se
 from optuna.distributions import CategoricalDistribution, FloatDistribution
 from optuna.pruners import HyperbandPruner, MedianPruner, SuccessiveHalvingPruner
 from optuna.trial import TrialState
+from seeds import on_most_seeds, usually
 
 from dfds_optuna import DFDSSampler
 
@@ -28,12 +29,14 @@ def training(trial):
     [MedianPruner(), SuccessiveHalvingPruner(), HyperbandPruner(max_resource=EPOCHS)],
     ids=lambda pruner: type(pruner).__name__,
 )
-def test_a_pruned_study_converges(pruner):
-    study = run(training, 150, pruner=pruner, study_name="brackets depend on the name")
-    assert len(study.get_trials(states=[TrialState.PRUNED])) > 10
-    assert study.best_value < 1e-3
+@on_most_seeds
+def test_a_pruned_study_converges(pruner, seed):
+    study = run(training, 150, seed, pruner=pruner, study_name="brackets depend on the name")
     assert duplicates(study) == 0
     assert searches(study) == 1
+    with usually():
+        assert len(study.get_trials(states=[TrialState.PRUNED])) > 10
+        assert study.best_value < 1e-3
 
 
 def test_hyperband_s_brackets_do_not_hide_trials():
@@ -47,7 +50,8 @@ def test_hyperband_s_brackets_do_not_hide_trials():
     assert points(study) == points(run(bowl, 40))
 
 
-def test_a_flattering_report_does_not_attract_the_search():
+@on_most_seeds
+def test_a_flattering_report_does_not_attract_the_search(seed):
     def objective(trial):
         value = bowl(trial)
         if trial.params["x"] < -1:
@@ -55,18 +59,21 @@ def test_a_flattering_report_does_not_attract_the_search():
             raise optuna.TrialPruned
         return value
 
-    assert run(objective, 150).best_value < 1e-4
+    with usually():
+        assert run(objective, 150, seed).best_value < 1e-4
 
 
-def test_a_trial_may_be_pruned_before_it_has_all_its_parameters():
+@on_most_seeds
+def test_a_trial_may_be_pruned_before_it_has_all_its_parameters(seed):
     def objective(trial):
         if trial.suggest_float("x", -5, 5) < 0:
             raise optuna.TrialPruned
         return bowl(trial)
 
-    study = run(objective, 150, x0={"x": -1.0})
+    study = run(objective, 150, seed, x0={"x": -1.0})
     assert study.trials[0].params == {"x": -1.0}
-    assert study.best_value < 1e-4
+    with usually():
+        assert study.best_value < 1e-4
 
 
 def test_a_trial_that_stopped_early_leaves_unused_only_what_its_branch_does(calls):

@@ -6,16 +6,19 @@ import numpy as np
 import optuna
 import pytest
 from adapters.optuna.support import bowl, duplicates, load, new_study, run
+from seeds import on_most_seeds, usually
 
 from dfds_optuna import DFDSSampler
 
 
-def test_proportions_from_the_logarithms_of_ranges_that_start_at_zero():
+@on_most_seeds
+def test_proportions_from_the_logarithms_of_ranges_that_start_at_zero(seed):
     def objective(trial):
         weights = np.array([-math.log(trial.suggest_float(name, 0, 1)) for name in "abc"])
         return np.square(weights / weights.sum() - [0.7, 0.3, 0]).sum()
 
-    assert run(objective, 80).best_value < 1e-3
+    with usually():
+        assert run(objective, 80, seed).best_value < 1e-3
 
 
 @pytest.mark.parametrize(("low", "high", "log"), [(0, 1, False), (-3, 0, False), (1e-9, 1e9, True)])

@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 from adapters.optuna.support import bowl, duplicates, levy, mixed, new_study, points, run, searches
 from optuna.trial import TrialState
+from seeds import on_most_seeds, usually
 
 import dfds
 from dfds_optuna import DFDSSampler
@@ -27,13 +28,15 @@ def test_works_with_no_arguments():
     assert searches(study) == 1
 
 
-def test_mixed_parameters_are_all_optimized():
-    study = run(mixed, 300)
-    assert study.best_value < 1e-4
-    assert study.best_params["kind"] == 3
+@on_most_seeds
+def test_mixed_parameters_are_all_optimized(seed):
+    study = run(mixed, 300, seed)
     assert duplicates(study) == 0
     for trial in study.trials:
         assert [type(trial.params[n]) for n in ("rate", "count", "share")] == [float, int, float]
+    with usually():
+        assert study.best_value < 1e-4
+        assert study.best_params["kind"] == 3
 
 
 @VARIANTS

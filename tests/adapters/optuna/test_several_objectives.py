@@ -17,6 +17,7 @@ from adapters.optuna.support import (
     searches,
 )
 from optuna.trial import TrialState
+from seeds import on_most_seeds, usually
 
 from dfds_optuna import DFDSSampler
 
@@ -34,11 +35,13 @@ def share_of_the_hypervolume(study):
     return moocore.hypervolume(values, ref=[4, 4]) / (16 - 8 / 3)
 
 
-def test_the_front_is_found():
-    study = run(two_bowls, 200, directions=BOTH)
-    assert share_of_the_hypervolume(study) > 0.85
+@on_most_seeds
+def test_the_front_is_found(seed):
+    study = run(two_bowls, 200, seed, directions=BOTH)
     assert duplicates(study) == 0
     assert searches(study) == 1
+    with usually():
+        assert share_of_the_hypervolume(study) > 0.85
 
 
 def test_mixed_directions_visit_the_same_points():
@@ -50,14 +53,16 @@ def test_mixed_directions_visit_the_same_points():
     assert points(mixed) == points(run(two_bowls, 40, directions=BOTH))
 
 
-def test_constraints_steer_the_search():
+@on_most_seeds
+def test_constraints_steer_the_search(seed):
     def above_two(trial):
         return [2 - trial.params["x2"]]
 
-    study = run(two_bowls, 200, directions=BOTH, constraints_func=above_two)
+    study = run(two_bowls, 200, seed, directions=BOTH, constraints_func=above_two)
     assert all(trial.params["x2"] >= 2 for trial in study.best_trials)
-    assert len(study.best_trials) > 10
-    assert min(trial.values[1] for trial in study.best_trials) < 1.3
+    with usually():
+        assert len(study.best_trials) > 10
+        assert min(trial.values[1] for trial in study.best_trials) < 1.3
 
 
 def test_stopping_at_every_trial_changes_nothing():

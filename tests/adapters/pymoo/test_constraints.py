@@ -7,6 +7,7 @@ from pymoo.constraints.eps import AdaptiveEpsilonConstraintHandling
 from pymoo.core.individual import Individual, default_config
 from pymoo.optimize import minimize
 from pymoo_problems import Recorded, bowl
+from seeds import on_most_seeds, usually
 
 from dfds_pymoo import DFDS
 
@@ -16,12 +17,14 @@ def above_line(x):
 
 
 @pytest.mark.parametrize("kind", ["G", "H"])
-def test_an_optimum_on_a_constraint_is_found(kind):
-    result = minimize(Recorded(bowl, **{kind: [above_line]}), DFDS(), ("n_eval", 600), seed=0)
+@on_most_seeds
+def test_an_optimum_on_a_constraint_is_found(kind, seed):
+    result = minimize(Recorded(bowl, **{kind: [above_line]}), DFDS(), ("n_eval", 600), seed=seed)
     assert result.success
     assert result.CV[0] == 0
-    assert result.F[0] == pytest.approx(0.08, abs=1e-3)
     assert np.array_equal(result.algorithm.search.best.x, result.X)
+    with usually():
+        assert result.F[0] == pytest.approx(0.08, abs=1e-3)
 
 
 @pytest.mark.parametrize("variant", ["refined", "paper"])
@@ -68,10 +71,12 @@ def test_pymoos_tolerance_for_equalities_is_the_searchs(monkeypatch):
     assert result.algorithm.search.best.value == 0
 
 
-def test_constraints_as_a_penalty():
+@on_most_seeds
+def test_constraints_as_a_penalty(seed):
     problem = ConstraintsAsPenalty(Recorded(bowl, G=[above_line]), penalty=10)
-    result = minimize(problem, DFDS(), ("n_eval", 400), seed=0)
-    assert 0.08 - 1e-12 <= result.F[0] < 0.12
+    result = minimize(problem, DFDS(), ("n_eval", 400), seed=seed)
+    with usually():
+        assert 0.08 - 1e-12 <= result.F[0] < 0.12
 
 
 def test_the_adaptive_epsilon_wrapper_ends_on_a_feasible_point():

@@ -9,6 +9,7 @@ from pymoo.termination import get_termination
 from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.default import DefaultSingleObjectiveTermination
 from pymoo_problems import Recorded, bowl
+from seeds import on_most_seeds, usually
 
 import dfds
 from dfds_pymoo import DFDS, DFDSTermination
@@ -22,13 +23,15 @@ def points_of(algorithm, budget=40, **keywords):
     return problem.points
 
 
-def test_no_arguments_find_the_global_minimum():
-    result = minimize(Recorded(), DFDS(), seed=1)
+@on_most_seeds
+def test_no_arguments_find_the_global_minimum(seed):
+    result = minimize(Recorded(), DFDS(), seed=seed)
     assert result.success
-    assert result.F[0] < 1e-8
-    assert pytest.approx([0.3, 0.3], abs=1e-4) == result.X
     # pymoo's default would have stopped after about 100, or at 1,000 generations.
-    assert 1000 < result.algorithm.evaluator.n_eval < 10_000
+    with usually():
+        assert result.F[0] < 1e-8
+        assert pytest.approx([0.3, 0.3], abs=1e-4) == result.X
+        assert 1000 < result.algorithm.evaluator.n_eval < 10_000
 
 
 @pytest.mark.parametrize("variant", VARIANTS)

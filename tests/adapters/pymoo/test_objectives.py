@@ -11,6 +11,7 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.util.nds.non_dominated_sorting import find_non_dominated
 from pymoo_problems import Mixed, Recorded, bowl
+from seeds import on_most_seeds, usually
 
 from dfds_pymoo import DFDS, DFDSTermination
 
@@ -24,13 +25,15 @@ def front_of(values):
     return F[find_non_dominated(F)].tolist()
 
 
-def test_zdt1_gives_a_front_near_the_true_one():
+@on_most_seeds
+def test_zdt1_gives_a_front_near_the_true_one(seed):
     problem = get_problem("zdt1", n_var=5)
-    result = minimize(problem, DFDS(), ("n_eval", 400), seed=0)
+    result = minimize(problem, DFDS(), ("n_eval", 400), seed=seed)
     assert result.success
     assert result.X.shape == (len(result.F), 5)
     assert problem.evaluate(result.X) == pytest.approx(result.F)
-    assert IGD(problem.pareto_front())(result.F) < 0.2
+    with usually():
+        assert IGD(problem.pareto_front())(result.F) < 0.2
 
 
 @pytest.mark.parametrize(("n_obj", "batch_size"), [(2, 1), (3, 7), (4, 25)])

@@ -14,18 +14,21 @@ from pymoo.operators.sampling.lhs import LHS
 from pymoo.optimize import minimize
 from pymoo.problems.single.knapsack import create_random_knapsack_problem
 from pymoo_problems import Mixed, Recorded, bowl
+from seeds import on_most_seeds, usually
 
 import dfds
 from dfds_pymoo import DFDS
 
 
 @pytest.mark.parametrize("batch_size", [1, 8])
-def test_mixed_variables_are_solved_and_arrive_as_python_values(batch_size):
+@on_most_seeds
+def test_mixed_variables_are_solved_and_arrive_as_python_values(batch_size, seed):
     problem = Mixed()
-    result = minimize(problem, DFDS(batch_size=batch_size), ("n_eval", 600), seed=0)
-    assert pytest.approx(Mixed.BEST, abs=1e-2) == result.X
+    result = minimize(problem, DFDS(batch_size=batch_size), ("n_eval", 600), seed=seed)
     assert {tuple(map(type, X.values())) for X in problem.points} == {(float, int, bool, str)}
     assert len({tuple(X.values()) for X in problem.points}) == 600
+    with usually():
+        assert pytest.approx(Mixed.BEST, abs=1e-2) == result.X
 
 
 def test_options_may_be_any_objects():
@@ -84,10 +87,12 @@ def test_bits_in_any_form_reach_the_search_with_two_values(make):
 @pytest.mark.parametrize(
     "kind", [Binary, lambda: Integer(bounds=(0, 1)), lambda: Choice(options=[0, 1])]
 )
-def test_hidden_bits_are_found_in_any_form(kind):
-    hidden = np.random.default_rng(0).integers(2, size=30)
+@on_most_seeds
+def test_hidden_bits_are_found_in_any_form(kind, seed):
+    hidden = np.random.default_rng(seed).integers(2, size=30)
     problem = Mixed({i: kind() for i in range(30)}, lambda X: np.sum(list(X.values()) != hidden))
-    assert minimize(problem, DFDS(), ("n_eval", 80), seed=0).F[0] == 0
+    with usually():
+        assert minimize(problem, DFDS(), ("n_eval", 80), seed=seed).F[0] == 0
 
 
 def test_a_boolean_vtype_gives_booleans():

@@ -4,23 +4,27 @@ import math
 
 import pytest
 from adapters.optuna.support import duplicates, points, run, searches, triangle
+from seeds import on_most_seeds, usually
 
 
-def test_a_range_that_depends_on_another_parameter_is_searched():
+@on_most_seeds
+def test_a_range_that_depends_on_another_parameter_is_searched(seed):
     def objective(trial):
         high = trial.suggest_float("high", 1, 5)
         return (high - 3) ** 2 + (trial.suggest_float("low", 0, high) - 2) ** 2
 
-    study = run(objective, 200)
-    assert study.best_value < 1e-5
-    assert searches(study) <= 4
+    study = run(objective, 200, seed)
+    with usually():
+        assert study.best_value < 1e-5
+        assert searches(study) <= 4
 
 
-@pytest.mark.parametrize("seed", range(4))
+@on_most_seeds(lead=4)
 def test_an_integer_bounded_by_another_repeats_no_trial(seed):
     study = run(triangle, 60, seed)
     assert duplicates(study) == 0
-    assert study.best_value <= 1
+    with usually():
+        assert study.best_value <= 1
 
 
 DEPENDENT = {
@@ -48,10 +52,12 @@ def test_a_small_dependent_space_is_covered_before_any_repeat():
     assert len(set(points(study)[:20])) == 20
 
 
-def test_one_name_may_have_a_range_for_each_branch():
+@on_most_seeds
+def test_one_name_may_have_a_range_for_each_branch(seed):
     def objective(trial):
         if trial.suggest_categorical("optimizer", ["sgd", "adam"]) == "sgd":
             return 1 + math.log10(trial.suggest_float("rate", 1e-2, 1, log=True)) ** 2
         return (math.log10(trial.suggest_float("rate", 1e-6, 1e-3, log=True)) + 4) ** 2
 
-    assert run(objective, 150).best_value < 1e-5
+    with usually():
+        assert run(objective, 150, seed).best_value < 1e-5

@@ -14,6 +14,7 @@ from adapters.optuna.support import (
     searches,
 )
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
+from seeds import on_most_seeds, usually
 
 from dfds_optuna import DFDSSampler
 
@@ -24,31 +25,36 @@ def best_of(trials):
     return min(trial.value for trial in trials)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@on_most_seeds(lead=2)
 def test_parameters_of_a_branch_are_optimized(seed):
     study = run(branching, 300, seed)
-    assert study.best_value < 1e-5
     assert duplicates(study) == 0
     assert searches(study) <= 2
+    with usually():
+        assert study.best_value < 1e-5
 
 
-def test_layers_that_depend_on_a_count_are_optimized():
+@on_most_seeds
+def test_layers_that_depend_on_a_count_are_optimized(seed):
     def objective(trial):
         layers = trial.suggest_int("layers", 1, 3)
         widths = [trial.suggest_float(f"width{i}", 0, 1) for i in range(layers)]
         return 3 - layers + sum((w - 0.2 * (i + 1)) ** 2 for i, w in enumerate(widths))
 
-    study = run(objective, 300)
-    assert study.best_value < 1e-5
+    study = run(objective, 300, seed)
     assert duplicates(study) == 0
+    with usually():
+        assert study.best_value < 1e-5
 
 
-def test_a_branch_on_a_float_is_optimized():
+@on_most_seeds
+def test_a_branch_on_a_float_is_optimized(seed):
     def objective(trial):
         x = trial.suggest_float("x", -1, 1)
         return (x - 0.5) ** 2 + ((trial.suggest_float("y", -1, 1) - 0.3) ** 2 if x > 0 else 1)
 
-    assert run(objective, 200).best_value < 1e-5
+    with usually():
+        assert run(objective, 200, seed).best_value < 1e-5
 
 
 def test_a_branch_with_no_parameters_is_not_tried_again_and_again():
@@ -70,14 +76,16 @@ def test_a_small_conditional_space_can_be_overspent():
     assert len(set(points(study)[:8])) == 8
 
 
-def test_an_edited_integer_range_keeps_the_old_trials_where_they_were():
+@on_most_seeds
+def test_an_edited_integer_range_keeps_the_old_trials_where_they_were(seed):
     def objective(trial, high):
         return abs(trial.suggest_int("n", 0, high) - 17) + trial.suggest_float("x", -1, 1) ** 2
 
-    study = run(lambda trial: objective(trial, 10), 20)
+    study = run(lambda trial: objective(trial, 10), 20, seed)
     study.optimize(lambda trial: objective(trial, 30), n_trials=40)
     assert "n" in study.ask(study.trials[-1].distributions).relative_params
-    assert study.best_params["n"] == 17
+    with usually():
+        assert study.best_params["n"] == 17
 
 
 @pytest.mark.parametrize(
@@ -85,13 +93,15 @@ def test_an_edited_integer_range_keeps_the_old_trials_where_they_were():
     [IntDistribution(0, 1), CategoricalDistribution([False, True]), CategoricalDistribution("ab")],
     ids=["integer", "boolean", "category"],
 )
-def test_hidden_bits_are_found_quickly_however_they_are_spelt(bit):
-    study = new_study()
+@on_most_seeds
+def test_hidden_bits_are_found_quickly_however_they_are_spelt(bit, seed):
+    study = new_study(seed)
     for _ in range(90):
         trial = study.ask({f"bit{i:02}": bit for i in range(30)})
         bits = map(bit.to_internal_repr, trial.params.values())
         study.tell(trial, sum(value != i % 2 for i, value in enumerate(bits)))
-    assert study.best_value == 0
+    with usually():
+        assert study.best_value == 0
 
 
 @pytest.mark.parametrize(
@@ -108,10 +118,12 @@ def test_an_edited_range_is_searched(low, high, least):
     assert searches(study) == 2
 
 
-def test_an_added_parameter_is_optimized_though_old_trials_look_better():
-    study = run(bowl, 60)
+@on_most_seeds
+def test_an_added_parameter_is_optimized_though_old_trials_look_better(seed):
+    study = run(bowl, 60, seed)
     study.optimize(lambda t: 1 + bowl(t) + (t.suggest_float("z", -5, 5) - 3) ** 2, n_trials=120)
-    assert best_of(study.trials[60:]) == pytest.approx(1, abs=1e-5)
+    with usually():
+        assert best_of(study.trials[60:]) == pytest.approx(1, abs=1e-5)
 
 
 def test_a_removed_parameter_leaves_the_search():
@@ -236,7 +248,8 @@ def test_nested_partial_fixed_samplers_leave_the_rest_to_be_optimized():
     ids=repr,
 )
 @pytest.mark.parametrize("trials_before", [0, 3])
-def test_added_trials_may_have_another_kind_of_distribution(old, new, trials_before):
+@on_most_seeds
+def test_added_trials_may_have_another_kind_of_distribution(old, new, trials_before, seed):
     def advance(study, distribution, count):
         for _ in range(count):
             trial = study.ask({"p": distribution})
@@ -244,31 +257,36 @@ def test_added_trials_may_have_another_kind_of_distribution(old, new, trials_bef
             study.tell(trial, bowl(trial) + (3 - p if isinstance(p, int | float) else 5))
         return study
 
-    study = advance(new_study(), new, trials_before)
+    study = advance(new_study(seed), new, trials_before)
     study.add_trials(advance(new_study(seed=1), old, 10).trials)
     advance(study, new, 30)
     assert "p" in study.ask({"p": new}).relative_params
-    assert max(trial.params["p"] for trial in study.trials[-30:]) > 2.5
+    with usually():
+        assert max(trial.params["p"] for trial in study.trials[-30:]) > 2.5
 
 
-def test_an_enqueued_point_is_learned_from():
+@on_most_seeds
+def test_an_enqueued_point_is_learned_from(seed):
     def needle(trial):
         return min(bowl(trial), 0.01)
 
-    study = run(needle, 10)
+    study = run(needle, 10, seed)
     study.enqueue_trial({"x": 1.33, "y": -2.04})
     study.optimize(needle, n_trials=150)
-    assert study.best_value < 1e-4
     assert duplicates(study) == 0
+    with usually():
+        assert study.best_value < 1e-4
 
 
-def test_an_added_trial_is_learned_from():
-    study = run(lambda trial: min(bowl(trial), 0.01), 10)
+@on_most_seeds
+def test_an_added_trial_is_learned_from(seed):
+    study = run(lambda trial: min(bowl(trial), 0.01), 10, seed)
     distributions = study.trials[0].distributions
     params = {"x": 1.33, "y": -2.04}
     study.add_trial(optuna.create_trial(params=params, distributions=distributions, value=0.0025))
     study.optimize(lambda trial: min(bowl(trial), 0.01), n_trials=150)
-    assert study.best_value < 1e-4
+    with usually():
+        assert study.best_value < 1e-4
 
 
 @pytest.mark.filterwarnings("ignore:Fixed parameter")
@@ -287,26 +305,30 @@ def test_a_partly_enqueued_trial_counts_where_it_really_was(x):
 
 
 @pytest.mark.parametrize("variant", ["refined", "paper"])
-def test_a_takeover_starts_at_the_best_trial(variant):
+@on_most_seeds
+def test_a_takeover_starts_at_the_best_trial(variant, seed):
     def objective(trial):
         return sum((trial.suggest_float(f"x{i}", -5, 5) - 3) ** 2 for i in range(4))
 
     def distance(one, other):
         return math.dist(one.params.values(), other.params.values())
 
-    study = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed=0))
+    study = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed=seed))
     study.optimize(objective, n_trials=200)
     best = study.best_trial
-    study.sampler = DFDSSampler(seed=0, variant=variant)
+    study.sampler = DFDSSampler(seed=seed, variant=variant)
     study.optimize(objective, n_trials=20)
-    assert min(distance(best, trial) for trial in study.trials[200:203]) < 3
-    assert study.best_value < best.value
+    with usually():
+        assert min(distance(best, trial) for trial in study.trials[200:203]) < 3
+        assert study.best_value < best.value
 
 
-def test_a_conditional_study_can_be_taken_over():
-    study = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed=0))
+@on_most_seeds
+def test_a_conditional_study_can_be_taken_over(seed):
+    study = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed=seed))
     study.optimize(branching, n_trials=60)
-    study.sampler = DFDSSampler(seed=0)
+    study.sampler = DFDSSampler(seed=seed)
     study.optimize(branching, n_trials=200)
-    assert study.best_value < 1e-5
     assert searches(study) == 1
+    with usually():
+        assert study.best_value < 1e-5
