@@ -33,6 +33,7 @@ def test_every_peer_is_stored_as_far_as_the_family_says(family, tuning):
 @pytest.mark.parametrize(
     "name", ["bits", "mixed-integers", "noise-stepped", "guess-poor", "sweep-guess-5"]
 )
+@pytest.mark.pinned_seed
 def test_a_stored_peer_s_run_can_be_made_again(name):
     family = families.ALL[name]
     case, peer = family.cases(tuning=False)[1], family.peers[0].name

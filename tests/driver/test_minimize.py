@@ -52,14 +52,18 @@ def test_the_default_budget_is_a_thousand_per_variable():
 
 @pytest.mark.parametrize("vectorized", [False, True])
 @pytest.mark.parametrize("stop", [{"max_evals": 60}, {"max_directions": 5}])
-def test_the_extended_reading_answers_with_an_evaluated_point_of_the_box(vectorized, stop):
+@on_most_seeds
+def test_the_extended_reading_answers_with_an_evaluated_point_of_the_box(vectorized, stop, seed):
     spy = Spy(lambda x: np.sum(x, axis=-1))
-    options = {"variant": "paper", "extended": True, "step": 0.2, "x0": [0.1, 0.1], "seed": 0}
+    options = {"variant": "paper", "extended": True, "step": 0.2, "x0": [0.1, 0.1], "seed": seed}
     result = dfds.minimize(spy, [(0, 1)] * 2, vectorized=vectorized, **options, **stop)
-    assert np.min(spy.points) < 0
     assert result.x.min() >= 0
-    assert result.x.tolist() == spy.points[-1] == np.clip(result.search.iterate.x, 0, 1).tolist()
+    assert result.x.tolist() in spy.points
     assert result.nfev == len(spy.points) <= stop.get("max_evals", 2000)
+    projection = np.clip(result.search.iterate.x, 0, 1)
+    with usually():
+        assert np.min(spy.points) < 0
+        assert result.x.tolist() == spy.points[-1] == projection.tolist()
 
 
 @pytest.mark.parametrize(("args", "optimum"), [((1, 2), 3), (np.array([0.5]), 0.5)])

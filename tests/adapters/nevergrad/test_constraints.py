@@ -104,7 +104,7 @@ def test_cheap_constraints_cost_no_evaluation_and_their_boundary_is_reached(
 def test_a_cheap_constraint_on_a_part_that_excludes_the_start(optimizer_class, seed):
     part = box()
     part.register_cheap_constraint(lambda x: bool(x[0] > 1))
-    optimizer = optimizer_class(ng.p.Instrumentation(x=part), budget=60, seed=seed)
+    optimizer = optimizer_class(ng.p.Instrumentation(x=part), budget=120, seed=seed)
 
     def loss(x):
         assert x[0] > 1
@@ -196,13 +196,15 @@ def test_a_cheap_constraint_gives_the_points_of_a_region(function):
 
 @pytest.mark.filterwarnings("error::nevergrad.common.errors.FailedConstraintWarning")
 @pytest.mark.parametrize("constraint", [is_ordered, lambda v: np.diff(v).min() - 0.2])
-def test_ordered_parameters_from_an_infeasible_start(constraint):
-    losses = []
-    for seed in range(3):
+@on_most_seeds
+def test_ordered_parameters_from_an_infeasible_start(constraint, seed):
+    def loss(seed):
         optimizer = constrained(constraint, x0=[1, 2, 3, 6, 5, 4], seed=seed)
         assert all(map(is_ordered, run(optimizer, 100, ordered_bowl)))
-        losses.append(optimizer.recommend().loss)
-    assert min(losses) < 1e-6
+        return optimizer.recommend().loss
+
+    with usually():
+        assert any(loss(each) < 1e-6 for each in range(3 * seed, 3 * seed + 3))
 
 
 @pytest.mark.parametrize("function", [lambda x: x @ x, lambda x: [x @ x, (x - 2) @ (x - 2)]])

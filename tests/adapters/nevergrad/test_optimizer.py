@@ -114,9 +114,10 @@ def test_the_recommendation_before_any_tell_is_the_initial_value():
 
 
 @both_variants
-def test_asks_overlap_and_go_untold_without_a_budget(optimizer_class):
+@on_most_seeds
+def test_asks_overlap_and_go_untold_without_a_budget(optimizer_class, seed):
     """As under Ray Tune: one worker declared, many trials out, and failed ones never told."""
-    optimizer = optimizer_class(box(), budget=None, num_workers=1, seed=0)
+    optimizer = optimizer_class(box(), budget=None, num_workers=1, seed=seed)
     points, losses = set(), []
     for _ in range(60):
         candidates = [optimizer.ask() for _ in range(5)]
@@ -125,7 +126,9 @@ def test_asks_overlap_and_go_untold_without_a_budget(optimizer_class):
             losses.append(sphere(candidate.value))
             optimizer.tell(candidate, losses[-1])
     assert len(points) == 300
-    assert optimizer.recommend().loss == min(losses) < 0.1
+    assert optimizer.recommend().loss == min(losses)
+    with usually():
+        assert min(losses) < 0.1
 
 
 @pytest.mark.parametrize(

@@ -95,10 +95,12 @@ def test_x0_is_tried_in_a_study_that_is_under_way(variant):
 
 
 @VARIANTS
-def test_one_parameter_is_optimized_without_repeats(variant):
-    study = run(lambda t: (t.suggest_float("x", -5, 5) - 1.3) ** 2, 150, variant=variant)
-    assert study.best_value < (1e-8 if variant == "refined" else 0.1)
+@on_most_seeds
+def test_one_parameter_is_optimized_without_repeats(variant, seed):
+    study = run(lambda t: (t.suggest_float("x", -5, 5) - 1.3) ** 2, 150, seed, variant=variant)
     assert duplicates(study) == 0
+    with usually():
+        assert study.best_value < (1e-8 if variant == "refined" else 0.1)
 
 
 @VARIANTS

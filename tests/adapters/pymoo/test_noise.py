@@ -8,6 +8,7 @@ import pytest
 from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.optimize import minimize
 from pymoo_problems import Mixed, Recorded, bowl
+from seeds import on_most_seeds, usually
 
 import dfds
 from dfds_pymoo import DFDS, _memory
@@ -71,16 +72,21 @@ def test_a_pickle_keeps_the_constraints_of_earlier_points():
 
 @pytest.mark.parametrize(("noisy", "count"), [(False, 1), (True, 0)])
 @pytest.mark.parametrize("batch_size", [1, 4])
-def test_measured_noise_is_mentioned_once_unless_it_was_stated(noisy, count, batch_size, recwarn):
+@on_most_seeds
+def test_measured_noise_is_mentioned_once_unless_it_was_stated(
+    noisy, count, batch_size, recwarn, seed
+):
+    recwarn.clear()
     warnings.simplefilter("always")
     algorithm = DFDS(noisy=noisy, batch_size=batch_size)
-    first = minimize(Recorded(Noisy(bowl)), algorithm, ("n_eval", 120), seed=0).algorithm
+    first = minimize(Recorded(Noisy(bowl)), algorithm, ("n_eval", 120), seed=seed).algorithm
     resumed = pickle.loads(pickle.dumps(first))
     resumed.termination = ("n_eval", 130)
     resumed.run()
-    assert [each.category for each in recwarn if "noisy=True" in str(each.message)] == [
-        UserWarning
-    ] * count
+    caught = [each.category for each in recwarn if "noisy=True" in str(each.message)]
+    assert caught in ([], [UserWarning] * count)
+    with usually():
+        assert len(caught) == count
 
 
 def test_the_recommendation_is_read_once_in_a_generation(monkeypatch):

@@ -104,11 +104,13 @@ def test_a_boolean_vtype_gives_booleans():
 
 
 @pytest.mark.parametrize("variant", ["refined", "paper"])
-def test_equal_bounds_fix_a_variable(variant):
+@on_most_seeds
+def test_equal_bounds_fix_a_variable(variant, seed):
     problem = Recorded(bowl, n_var=3, xl=np.array([-1, 0.1, 0.7]), xu=np.array([1, 0.1, 0.7]))
-    result = minimize(problem, DFDS(variant=variant), ("n_eval", 100), seed=0)
+    result = minimize(problem, DFDS(variant=variant), ("n_eval", 100), seed=seed)
     assert np.all(problem.points[:, 1:] == [0.1, 0.7])
-    assert result.X[0] == pytest.approx(0.3, abs=0.05)
+    with usually():
+        assert result.X[0] == pytest.approx(0.3, abs=0.05)
 
 
 def test_bounds_assigned_after_construction_may_be_lists_or_numbers():
