@@ -21,7 +21,7 @@ from dfds._space.domain import Domain
 from dfds._strategy import Array, Candidate, Mask, Phase, Sample, Strategy
 
 TRIES = 32  # Old points in a row that a strategy may offer before an unseen one is found for it.
-_TRIES_WHEN_STUCK = 4  # The same, after an ask in which it offered nothing new.
+_TRIES_WHEN_STUCK = 4  # In place of TRIES, after an ask at which it offered nothing new.
 _BATCH_LIMIT = 100_000  # The most points in a batch that is made one point at a time.
 
 S = TypeVar("S", bound=Strategy)
@@ -41,6 +41,7 @@ class Engine(ABC, Generic[S]):
     """It is ready for use after `begin` or `load`."""
 
     variant: VariantState[S]
+    skips_equivalents = True  # Whether points that differ only in unused variables count as one.
 
     def __init__(self, settings: Settings, ledger: Ledger) -> None:
         self.settings, self.ledger = settings, ledger
@@ -94,10 +95,9 @@ class Engine(ABC, Generic[S]):
         for _ in range(_TRIES_WHEN_STUCK if variant.stuck else tries):
             candidate = variant.strategy.propose()
             u, x = domain.realize(candidate.u, self.settings.extended)
-            key = x.tobytes()
-            if not self.settings.noisy and (outcome := ledger.recall(key)) is not None:
-                variant.strategy.update(candidate, self.sample(x, outcome, u))
-            elif key in ledger.pending_keys or not domain.allows(x):
+            if not self.settings.noisy and (known := ledger.recall_equivalent(x)):
+                variant.strategy.update(candidate, self.sample(x, known[0], u, known[1]))
+            elif x.tobytes() in ledger.pending_keys or not domain.allows(x):
                 variant.strategy.forget(candidate)
             else:
                 proposal = ledger.open(x, candidate.phase)
@@ -147,6 +147,8 @@ class Engine(ABC, Generic[S]):
     ) -> None:
         """Enter an evaluation in the ledger, and pass it to the strategy."""
         improved = self.ledger.record(x, outcome, self.may_win(x))
+        if self.skips_equivalents:
+            self.ledger.note_unused(x, outcome, unused)
         if (domain := self.next_box(x, outcome, improved)) is not self.domain:
             self.restart(domain)
         elif not (domain.soft and domain.beyond_box(x)):

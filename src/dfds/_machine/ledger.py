@@ -1,6 +1,7 @@
 """Which points of a search are pending, which were evaluated, and which is best.
 
-A point's key is the bytes of its coordinates, in the user's units.
+A point's key is the bytes of its coordinates, in the user's units. Two points are equivalent if
+they differ only in variables that were unused at one of them, and then count as the same point.
 """
 
 from __future__ import annotations
@@ -18,11 +19,12 @@ from dfds._machine.outcome import Outcome, Rank
 from dfds._machine.records import Batch, Proposal
 from dfds._machine.unseen import UnseenPoints
 from dfds._space.domain import Domain
-from dfds._strategy import Array, Phase
+from dfds._strategy import Array, Mask, Phase
 
 ELITE = 300  # So many of the best evaluations are never forgotten, and prime a fresh strategy.
-_WINDOW_POINTS = 25_000  # The most points, and below the most coordinates, in `Ledger.recent`.
-_WINDOW_NUMBERS = 2**21
+_WINDOW_POINTS = 25_000  # The most evaluations in `Ledger.recent`.
+_WINDOW_NUMBERS = 2**21  # The most coordinates of all the points in `Ledger.recent`.
+_MASKS = 256  # Each look-up tries every kept set of unused variables, so only the latest are kept.
 
 
 @dataclass
@@ -44,6 +46,8 @@ class Ledger:
     best_rank: Rank = (math.inf, math.inf)
     lowest_rank: Rank = (math.inf, math.inf)  # Also of points that cannot be best.
     exhausted: bool = False  # Whether every point is evaluated or pending. A discard can undo it.
+    masks: Mask | None = None  # A row for each set of variables that was unused somewhere.
+    equivalents: dict[bytes, Outcome] = field(default_factory=dict)  # By keys with NaN if unused.
 
     @classmethod
     def begin(cls, domain: Domain, seed: int, identity: bytes = b"") -> Ledger:
@@ -55,7 +59,7 @@ class Ledger:
 
     def copy(self) -> Ledger:
         """It shares only what never changes."""
-        changing = "recent", "pending", "pending_keys", "blocks"
+        changing = "recent", "pending", "pending_keys", "blocks", "equivalents"
         copies = {name: getattr(self, name).copy() for name in changing}
         return replace(self, unseen=copy.deepcopy(self.unseen), **copies)
 
@@ -119,12 +123,34 @@ class Ledger:
         self.lowest_rank = min(lowest, rank)
         return rank < lowest and lowest[0] < math.inf
 
+    def note_unused(self, x: Array, outcome: Outcome, unused: Mask | None) -> None:
+        """Let an evaluation stand for its equivalents, unless it failed and may be cut short."""
+        if unused is None or not unused.any() or outcome[1] == math.inf:
+            return
+        if self.masks is None or len(self.equivalents) == self.window:
+            self.masks, self.equivalents = unused[None], {}
+        elif not (self.masks == unused).all(axis=1).any():
+            self.masks = np.vstack([self.masks, unused])[-_MASKS:]
+        self.equivalents[np.where(unused, np.nan, x).tobytes()] = outcome
+
     def recall(self, key: bytes) -> Outcome | None:
         return self.recent.get(key) or self.older.get(key)
 
+    def recall_equivalent(self, x: Array) -> tuple[Outcome, Mask | None] | None:
+        """The outcome at this point or an equivalent one, and the variables that were unused."""
+        if self.masks is not None:
+            for unused, blanked in zip(self.masks, np.where(self.masks, np.nan, x), strict=True):
+                if outcome := self.equivalents.get(blanked.tobytes()):
+                    return outcome, unused
+        outcome = self.recall(x.tobytes())
+        return outcome and (outcome, None)
+
+    def holds(self, key: bytes) -> bool:
+        """Whether this very point is evaluated or pending."""
+        return key in self.recent or key in self.older or key in self.pending_keys
+
     def is_new(self, x: Array) -> bool:
-        key = x.tobytes()
-        return key not in self.recent and key not in self.older and key not in self.pending_keys
+        return x.tobytes() not in self.pending_keys and self.recall_equivalent(x) is None
 
     def elite(self) -> list[tuple[bytes, Outcome]]:
         """The best remembered evaluations, best first."""

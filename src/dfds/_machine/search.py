@@ -127,6 +127,7 @@ class DFDS:
         The point is feasible if all inequalities are <= 0 and all equalities are within the
         tolerance of 0. Pass `x` if the point that was evaluated is not the one proposed.
         In a space with branches, `unused` holds True for each variable that had no effect.
+        The default variant then avoids points that differ only in those.
         """
         engine = self._engine
         engine.ledger.require_pending(proposal)

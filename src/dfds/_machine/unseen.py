@@ -48,8 +48,7 @@ class UnseenPoints:
             return False
         if domain.region is None:
             return _covers(ledger, domain.size) or self.cursor >= domain.size
-        has_spare = self.spare is not None and ledger.is_new(np.frombuffer(self.spare))
-        if self.cursor < domain.size and not has_spare:
+        if self.cursor < domain.size and (self.spare is None or ledger.holds(self.spare)):
             x = self.find(domain, ledger)
             self.spare = None if x is None else x.tobytes()
         return self.cursor >= domain.size
@@ -71,7 +70,7 @@ class UnseenPoints:
                 self.cursor, leap = (last + 1, leap * 2) if empty else (self.cursor, leap // 2)
                 continue
             x = domain.grid_point(self.cursor)
-            if not ledger.is_new(x):
+            if ledger.holds(x.tobytes()):  # Equivalent points can be too many to pass over.
                 steps += 1
             elif domain.allows(x):
                 return x

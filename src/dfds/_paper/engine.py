@@ -28,6 +28,8 @@ _BLOCK_LIMIT = 10**9  # The most coordinates in a block: 8 GB.
 
 
 class PaperEngine(Engine[PaperSearch]):
+    skips_equivalents = False  # The published method knows no unused variables.
+
     def __init__(self, settings: Settings, ledger: Ledger, method: type[PaperSearch]) -> None:
         super().__init__(settings, ledger)
         self.method = method

@@ -62,12 +62,14 @@ def dump_state(portfolio: Portfolio) -> dict[str, Any]:
 def load_state(stored: dict[str, Any]) -> Portfolio:
     require_version(stored["version"], VERSION, "ParetoSearch")
     books, rng = stored["books"], load_generator(stored["rng"])
+    front, recent = ([Result(*fields) for fields in stored[name]] for name in ("front", "recent"))
     if stored["version"] == 1:  # A search of the paper variant held the ledger.
         settings = replace(books.settings, variant="refined", step=None, epsilon=None)
         ledger = books._engine.ledger
+        for result in front + recent:
+            ledger.note_unused(result.x, result.outcome, result.unused)
     else:
         settings, ledger = Settings(**stored["settings"]), load_ledger(books)
-    front, recent = ([Result(*fields) for fields in stored[name]] for name in ("front", "recent"))
     if stored["layout"] != LAYOUT:
         portfolio = Portfolio.begin(SharedState.begin(settings, ledger, rng, stored["objectives"]))
         for result in {each.x.tobytes(): each for each in front + recent}.values():

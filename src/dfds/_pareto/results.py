@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dfds import _checks
+from dfds._machine.outcome import FAILED, Outcome
 from dfds._machine.records import Proposal, Record
 from dfds._machine.search import DFDS
 from dfds._strategy import Array, Mask
@@ -44,6 +45,11 @@ class Result(NamedTuple):
     @property
     def failed(self) -> bool:
         return bool(self.values[0] == np.inf)
+
+    @property
+    def outcome(self) -> Outcome:
+        """For the ledger. Several values have no single rank, so all successes tie."""
+        return FAILED if self.failed else (0.0, 0.0, None)
 
     def report(self, search: DFDS, value: float, proposal: Proposal | None = None) -> None:
         """Give this result to an inner search, to which it is worth `value`."""

@@ -14,8 +14,8 @@ from dfds._strategy import Array
 class Schedule:
     """Each array has an entry for each part."""
 
-    gains: Array
-    results: Array  # How many it took for those gains. Both fade.
+    gains: Array  # The hypervolume that it added. Older gains fade.
+    results: Array  # How many results it had, faded like the gains.
     credit: Array  # Turns that it is owed.
 
     @classmethod

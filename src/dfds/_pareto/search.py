@@ -28,8 +28,6 @@ from dfds._strategy import Array
 if TYPE_CHECKING:
     from scipy.optimize import Bounds, LinearConstraint
 
-_UNRANKED = (0.0, 0.0, None)  # Every result's outcome in the ledger: several values have no rank.
-
 # The other keywords of `DFDS`: the value that each may have here, and why no other.
 _FOR_ONE_OBJECTIVE: dict[str, tuple[Any, str]] = {
     "variant": ("refined", "the published method takes one objective"),
@@ -201,7 +199,8 @@ class ParetoSearch:
 
     def _record(self, result: Result, number: int | None) -> None:
         ledger = self._ledger
-        ledger.record(result.x, _UNRANKED)
+        ledger.record(result.x, result.outcome)
+        ledger.note_unused(result.x, result.outcome, result.unused)
         if ledger.domain.soft and ledger.domain.beyond_box(result.x):
             ledger.move_to(ledger.domain.widened_for(result.x))
         self._review()

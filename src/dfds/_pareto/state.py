@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,14 +27,17 @@ class Offer(NamedTuple):
     ticket: Any = None  # The part's own plain-data note, which comes back with the result.
 
 
-class Part(Protocol):
+class Part(ABC):
+    """A subclass that keeps nothing from results needs only `propose`."""
+
+    @abstractmethod
     def propose(self, state: SharedState) -> Offer | None:
         """None if the part has no new point to offer."""
 
-    def update(self, result: Result, gain: float, ticket: Any) -> None:
+    def update(self, result: Result, gain: float, ticket: Any) -> None:  # noqa: B027
         """Take any result, with the hypervolume that it added. Only its own has a ticket."""
 
-    def forget(self, ticket: Any) -> None:
+    def forget(self, ticket: Any) -> None:  # noqa: B027
         """Stop expecting a result for this offer."""
 
 
@@ -136,19 +140,8 @@ class SharedState:
         end = self.front.results[self.rng.choice(self.front.values.argmin(axis=0))]
         return end, end
 
-    def is_new(self, x: Array) -> bool:
-        """A point is also old if it differs from a known one only where that had no effect."""
-        if not self.ledger.is_new(x):
-            return False
-        known = *self.front.results, *self.recent.values()
-        branched = [(each.x, each.unused) for each in known if each.unused is not None]
-        if not branched:
-            return True
-        points, unused = map(np.array, zip(*branched, strict=True))
-        return not ((points == x) | unused).all(axis=1).any()
-
     def offer(self, u: Array, ticket: Any = None) -> Offer | None:
         """A ray's point, unless it is old or outside the region."""
         x = self.domain.realize(u)[1]
-        fits = self.is_new(x) and self.domain.allows(x)
+        fits = self.ledger.is_new(x) and self.domain.allows(x)
         return Offer(x, Phase.RAY, ticket) if fits else None

@@ -11,12 +11,12 @@ from dfds._machine.search import DFDS
 from dfds._pareto import constants as const
 from dfds._pareto.results import Result, finite
 from dfds._pareto.scale import Scale
-from dfds._pareto.state import Offer, SharedState
+from dfds._pareto.state import Offer, Part, SharedState
 from dfds._strategy import Array
 
 
 @dataclass
-class ObjectiveSearch:
+class ObjectiveSearch(Part):
     """A search for one objective alone, which lasts the whole run. It finds an end of the front."""
 
     search: DFDS
@@ -25,7 +25,7 @@ class ObjectiveSearch:
     idle: int = 0  # Its turns since then.
 
     def is_descending(self, state: SharedState) -> bool:
-        """Its gains come after many turns, and spread along the front later still."""
+        """Whether its objective fell lately. The hypervolume shows such gains only much later."""
         best = float(state.scale.ideal[self.objective])
         if self.milestone - best > const.DESCENT_GAIN * state.scale.spread[self.objective]:
             self.milestone, self.idle = best, 0
@@ -45,7 +45,7 @@ class ObjectiveSearch:
 
 
 @dataclass
-class TradeOffSearches:
+class TradeOffSearches(Part):
     """Short searches, one after another. Each pushes one place of the front forward."""
 
     search: DFDS | None = None
@@ -98,7 +98,7 @@ def _ask_new(search: DFDS, state: SharedState) -> Proposal | None:
     """An inner search knows neither the other parts' pending points, nor all older results."""
     for _ in range(const.TRIES):
         proposal = search.ask()
-        if state.is_new(proposal.x):
+        if state.ledger.is_new(proposal.x):
             return proposal
         search.discard(proposal)
     return None

@@ -1,9 +1,8 @@
-"""Rays that are walked on a model of all objectives. Only the most promising point is paid for."""
+"""Rays that are walked on a model of all objectives. Only their best point is evaluated."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
@@ -15,13 +14,12 @@ from dfds._numerics.rays import cast_rays
 from dfds._pareto import constants as const
 from dfds._pareto.front import shortfalls
 from dfds._pareto.parts.rays import across, unused_of
-from dfds._pareto.results import Result
-from dfds._pareto.state import Offer, SharedState
+from dfds._pareto.state import Offer, Part, SharedState
 from dfds._strategy import Array
 
 
 @dataclass
-class ModelRays:
+class ModelRays(Part):
     parameters: Array | None = None  # Of the Gaussian process, as last fitted.
     proposals: int = 0
 
@@ -29,7 +27,7 @@ class ModelRays:
         if self.parameters is None:
             self.parameters = prior_parameters(state.domain.dimension)
         origin = across(state, [state.draw_place()], 0.5)[0]
-        with np.errstate(all="ignore"):  # A promise that overflows is never the best.
+        with np.errstate(all="ignore"):  # An acquisition that overflows is never the best.
             model = LocalModel(state, origin, self.parameters)
             if self.proposals % const.REFIT_PERIOD == 0:
                 model.process.fit(const.FIT_STEPS)
@@ -37,28 +35,22 @@ class ModelRays:
             model.condition()
             return _walk(state, model, origin)
 
-    def update(self, result: Result, gain: float, ticket: Any) -> None:
-        """The shared state keeps all that a result has to tell."""
-
-    def forget(self, ticket: Any) -> None:
-        """Nothing waits for a result."""
-
 
 def _walk(state: SharedState, model: LocalModel, origin: Array) -> Offer | None:
-    """Each round casts rays from the most promising point so far."""
-    best, record = None, -np.inf
+    """Each round casts rays from the point with the highest acquisition so far."""
+    best, highest = None, -np.inf
     for number in range(const.MODEL_ROUNDS):
         rays = cast_rays(state.domain.unordered, origin, state.rng, model.reach)
         points = state.domain.snap(rays).reshape(-1, len(origin))
         if number == 0 and state.gaps.ends:
             gaps = state.gaps.draw(state.rng, const.MODEL_GAP_POINTS)
             points = np.vstack([points, across(state, gaps, None)])
-        promises = model.promise(points)
-        for index in np.argsort(-promises, kind="stable")[: const.MODEL_TESTS]:
-            if not promises[index] > record:
+        scores = model.acquisition(points)
+        for index in np.argsort(-scores, kind="stable")[: const.MODEL_TESTS]:
+            if not scores[index] > highest:
                 break
             if offer := state.offer(points[index]):
-                best, origin, record = offer, points[index], promises[index]
+                best, origin, highest = offer, points[index], scores[index]
     return best
 
 
@@ -87,26 +79,30 @@ class LocalModel:
         )
 
     def condition(self) -> None:
-        """Prepare to score points. Those still out join the front with their hoped-for values."""
+        """Prepare to score points. Those still out join the front at their lower bounds."""
         self.process.condition()
         state = self.state
         self.front = state.scale.within_reference(state.front.values)
         if pending := list(state.ledger.pending.values())[-const.MODEL_PENDING :]:
             points = np.array([np.frombuffer(key) for key in pending])
-            values, feasible = self._hopes(state.domain.to_unit(points))
+            values, feasible = self._lower_bounds(state.domain.to_unit(points))
             self.front = np.vstack([self.front, values[feasible > 0.5]])
 
-    def promise(self, points: Array) -> Array:
-        """How far each point may lie beyond the front, which is the maximin improvement."""
-        values, feasible = self._hopes(points)
+    def acquisition(self, points: Array) -> Array:
+        """How far each point may lie beyond the front, weighed by its chance of being feasible.
+
+        That lead is the maximin improvement: min over the front's points p of max_k (p_k - y_k),
+        where y holds the lower confidence bounds of the objectives.
+        """
+        values, feasible = self._lower_bounds(points)
         lead = shortfalls(values, self.front).min(axis=1)
         # Far beyond an end of the front, a lead in one objective is dearly paid for in another.
         room = 1 + const.MODEL_OVERSHOOT - values.max(axis=1)
         lead = np.minimum(lead, np.maximum(room, lead / 10))
         return np.where(lead > 0, lead * feasible**2, lead - (1 - feasible))
 
-    def _hopes(self, points: Array) -> tuple[Array, Array]:
-        """Optimistic normalized values, and the chance that each point is feasible."""
+    def _lower_bounds(self, points: Array) -> tuple[Array, Array]:
+        """Normalized lower confidence bounds, and the chance that each point is feasible."""
         if self.branches is not None:
             points = self.branches.canonical(points)
         means, deviations = self.process.predict(self._zoomed(points))

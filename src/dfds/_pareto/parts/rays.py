@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from dfds._pareto import constants as const
 from dfds._pareto.results import Result
-from dfds._pareto.state import Offer, SharedState
+from dfds._pareto.state import Offer, Part, SharedState
 from dfds._strategy import Array, Mask
 
 
 @dataclass
-class GapRays:
+class GapRays(Part):
     """Good trade-offs mostly lie along curves, so between two of them lies another."""
 
     tries: dict[bytes, int] = field(default_factory=dict)  # By the bytes of a gap's two points.
@@ -32,15 +31,9 @@ class GapRays:
         position = None if tries[index] else 0.5
         return state.offer(across(state, [gaps.ends[index]], position)[0])
 
-    def update(self, result: Result, gain: float, ticket: Any) -> None:
-        """The gaps show all that a result has to tell."""
-
-    def forget(self, ticket: Any) -> None:
-        """Nothing waits for a result."""
-
 
 @dataclass
-class AxisRays:
+class AxisRays(Part):
     """Changes one variable. Often a few of them lead along the front, and those get most turns."""
 
     gains: Array  # The hypervolume that each variable has added lately.
@@ -67,9 +60,6 @@ class AxisRays:
         if ticket is not None:
             self.gains *= const.FADING
             self.gains[ticket] += gain
-
-    def forget(self, ticket: int) -> None:
-        """Nothing waits for a result."""
 
 
 def across(state: SharedState, gaps: list[tuple[Result, Result]], position: float | None) -> Array:
