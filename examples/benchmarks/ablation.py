@@ -19,7 +19,8 @@ from suites import bbob
 ABLATIONS: dict[str, dict[str, object]] = {
     "rays": {"RAYS_SHARE": 0.0, "UNIFORM_RAY_PERIOD": 10**9},
     "the model": {"MODEL_MOST_VARIABLES": 0},
-    "trust region": {"TRUST_MOST_VARIABLES": 0},
+    "rays down the slope": {"FEW_RESULTS": 0.0},
+    "trust region": {"TRUST_WORK": 0},
     "quasi-Newton": {"QUASI_NEWTON_MOST_VARIABLES": 0},
     "CMA-ES": {"CMA_SHARE": 0.0},
     "restarts": {"RESTART_SHARE": 0.0},
@@ -31,6 +32,7 @@ SUITED = {
     "rays": ["bbob-5", "valleys", "real-nine"],
     "the model": ["tuning-tables", "tuning-conditional"],
     "CMA-ES": ["bbob-5", "valleys"],
+    "rays down the slope": ["many-variables"],
     "diagonal rays": ["hardest"],
     "discrete search": ["bits"],
 }

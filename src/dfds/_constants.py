@@ -58,7 +58,7 @@ FUNNEL = 0.85  # The last of those beat the first at least so often where there 
 # The start, and what the parts share
 DESIGN_POINTS = 5  # Enough first points to show the values' scale.
 DESIGN_MOST_POINTS = 16  # The design grows to cover a category's options, up to this size.
-DESIGN_WIDTHS = (0.4, 0.9)  # Its least and greatest share of each range: faces tell little.
+DESIGN_WIDTHS = (0.2, 0.9)  # Its least and greatest share of each range: faces tell little.
 RECENT_SAMPLES = 100  # A new trust region starts from so many of the latest points.
 MINIMA_KEPT = 30  # Enough to recognize old valleys, and quick to scan.
 SAME_MINIMUM = 1e-3  # Two descents that end this near found one minimum.
@@ -94,7 +94,7 @@ UNRESOLVED = 0.03  # A step is too short if scatter is this share of the change 
 PLAIN_NOISE = 1e-3  # A jump of this share of the depth over the shortest probe can only be noise.
 VISIBLE_NOISE = 1e-5  # From this share of the depth, noise matters if it shows in the best value,
 VISIBLE_IN_VALUE = 0.01  # which it does from this share of that value.
-FIRST_PROBE = 40  # Where the model leads anyway, noise is not measured before so many results.
+FIRST_PROBE = 15  # Where the model leads anyway, noise is not measured before so many results.
 COARSE_STEP = 1e-4  # An objective that cannot see such a step is a staircase.
 STALE_NOISE = 4.0  # Once the value has fallen by so many deviations, noise is measured again.
 NOISE_MARGIN = 1000.0  # And once quasi-Newton steps gain less than so many for each evaluation.
@@ -137,6 +137,27 @@ MODEL_RAYS = 24  # In each round.
 MODEL_STEPS = 4  # On each ray. They lengthen in a fixed ratio, up to the whole range,
 MODEL_SHORTEST = 0.01  # from this length. Finer work is the trust region's.
 
+# Rays down the slope, for many variables
+# Results count as few while they are below FEW_RESULTS·N² − FEW_ANYWAY. A quadratic has N²/2
+# coefficients, and nearly any run can afford the few dozen that a handful of variables have.
+FEW_RESULTS = 0.125
+FEW_ANYWAY = 30
+MOST_FEW_RESULTS = 1000  # Results count as few up to N plus this, which bounds the search's time.
+SURVEY = 1.1  # Times N: the results that the rays gather before any descent may start.
+STRETCH = 0.4  # Times N + 10: the results over which the rays' and the other parts' gains compare.
+SLOPE_POINTS = 200  # The latest results, which the local surrogate is made from.
+SLOPE_LENGTH = 4.0  # The local surrogate's length, in root mean square distances of its points.
+SLOPE_BOWL = 100.0  # The prior variance of its round bowl, over that of its Matérn kernel.
+SLOPE_COMPRESSION = 3.0  # It takes gaps above so many median gaps by their logarithm.
+SLOPE_PENALTY = 10.0  # The weight of a broken constraint against the value, both on its scales.
+SLOPE_ROUNDS = 2  # Rays down its slope for each proposal.
+SLOPE_MOVES = 15  # Random moves to choose from. With more, the choice would teach it less.
+SLOPE_VARIABLES = 30  # The variables that a random move changes, on average.
+SLOPE_STEPS = (1e-3, 0.2, 0.4)  # The least, first and greatest deviation of such a change.
+SLOPE_GAINS = 3  # Gains in a row that double the deviation.
+SLOPE_FAILURES = 5  # Failures in a row that halve the deviation, times N/100 above 100 variables.
+SLOPE_WIDEST = 0.5  # The greatest radius of a trust region that takes over from these rays.
+
 # Rays on the objective
 AXIS_STEPS = 8  # Even steps on an axis: enough to show a second valley.
 AXIS_ZOOMS = 12  # Closer looks on an axis, more by this in each sweep, so sweeps get finer.
@@ -167,7 +188,8 @@ KICK_SHARES = (0.1, 0.5)  # Of the variables, to start the next local search.
 NOISE_FLOOR = 1.0  # In deviations: a trust region ends when its values differ by no more.
 PROBE_SIZE = 4.0  # A difference's step, in units that balance rounding against curvature.
 NOISY_PROBE = 4.0  # Its limit under noise, in the same units for the objective's overall depth.
-TRUST_MOST_VARIABLES = 40  # Above this, fitting a quadratic costs too much time.
+TRUST_WORK = 4e7  # Over N³, the most evaluations in a trust region, as a fit takes time N³.
+TRUST_FEWEST = 10  # A trust region with fewer evaluations than this is not worth starting.
 TRUST_BUDGET = (100, 11)  # Evaluations, and more for each variable, before differences take over.
 GAIN_WINDOW = 3  # For each of N + 2: a descent's recent gain spans a couple of gradients.
 RANDOM_RESTARTS = 0.2  # The share of restarts that pass over a waiting option, to see new places.

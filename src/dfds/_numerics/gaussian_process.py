@@ -29,10 +29,14 @@ class Features:
         self.options = np.concatenate([np.zeros(0), *options])
         self.option_axes = np.repeat(self.unordered, [len(seen) for seen in options])
         self.axes = np.concatenate([self.ordered, self.option_axes])  # Of each feature.
+        self.origin: Array | float = 0.5
+
+    def move_origin(self, point: Array) -> None:
+        self.origin = point[self.ordered]
 
     def __call__(self, points: Array, lengths: Array) -> tuple[Array, Array]:
         """The scaled features, and their squared norms. An unseen option is far from all others."""
-        features = (points[:, self.ordered] - 0.5) / lengths[self.ordered]
+        features = (points[:, self.ordered] - self.origin) / lengths[self.ordered]
         norms = np.einsum("ij,ij->i", features, features)
         if len(self.unordered):
             chosen = points[:, self.option_axes] == self.options
@@ -54,6 +58,15 @@ class GaussianProcess:
         self.features = Features(points, unordered)
         self.points, self.targets, self.counts = points, targets, counts
         self.parameters = parameters
+        self.bowl = 0.0
+
+    def add_bowl(self, center: Array, variance: float) -> None:
+        """Add the kernel variance·|z|²|y|², a round bowl of unknown depth about the centre.
+
+        With fewer points than variables, that is all the curvature that can be learned.
+        """
+        self.features.move_origin(center)
+        self.bowl = variance
 
     def fit(self, steps: int) -> None:
         """Move the parameters towards their most probable values."""
@@ -84,6 +97,17 @@ class GaussianProcess:
     def predict_means(self, points: Array) -> Array:
         return self.mean + self._covariance(points) @ self.weights
 
+    def slopes(self, point: Array) -> Array:
+        """The gradients of the means, a column for each. They are 0 for unordered variables."""
+        scaled, ordered = self.features(point[None], self.lengths), self.features.ordered
+        apart, here = distances(scaled, self.scaled)[0], scaled[0][0]
+        pulls = (5 / 3 * (1 + apart) * np.exp(-apart))[:, None] * self.weights
+        by_feature = (self.scaled[0] - here).T @ pulls
+        by_feature += np.outer(2 * self.bowl * here, self.scaled[1] @ self.weights)
+        slopes = np.zeros((len(point), pulls.shape[1]))
+        slopes[ordered] = by_feature[: len(ordered)] / self.lengths[ordered, None]
+        return slopes
+
     def predict(self, points: Array) -> tuple[Array, Array]:
         """The means and the standard deviations, without noise: (2.25) and (2.26)."""
         covariance = self._covariance(points)
@@ -92,12 +116,15 @@ class GaussianProcess:
         return self.mean + covariance @ self.weights, np.sqrt(left[:, None] * self.variance)
 
     def _covariance(self, points: Array) -> Array:
-        return _matern(distances(self.features(points, self.lengths), self.scaled))[0]
+        scaled = self.features(points, self.lengths)
+        covariance = _matern(distances(scaled, self.scaled))[0]
+        if self.bowl:
+            covariance += np.outer(self.bowl * scaled[1], self.scaled[1])
+        return covariance
 
     def _factorize(self, points: Array, counts: Array) -> None:
         self.scaled = self.features(points, self.lengths)
-        covariance = _matern(distances(self.scaled, self.scaled))[0]
-        self.inverse_factor = _inverse_factor(covariance, self.noise / counts)
+        self.inverse_factor = _inverse_factor(self._covariance(points), self.noise / counts)
 
     def _whiten(self, targets: Array) -> tuple[Array, Array]:
         """The likeliest constant means, and the residuals with their correlation taken out."""

@@ -40,6 +40,7 @@ class Knowledge:
         self.finder: Part | None = None  # The part that proposed the iterate.
         self.estimated_best: Sample | None = None  # By the surrogate, which luck misleads less.
         self.surrogate_may_lead = False
+        self.awaits_gradient = False  # Whether the polish is paying for its next quasi-Newton step.
         self.center: Sample | None = None  # Under noise, the latest result at CMA-ES's centre.
         self.center_value = math.inf  # The average of the last few values at that centre.
 
@@ -64,6 +65,19 @@ class Knowledge:
             return 0.0
         above = self.typical_value > self.iterate.value
         return (self.typical_value if above else self.highest_value) - self.iterate.value
+
+    @property
+    def has_few_results(self) -> bool:
+        """Whether the results are few beside the N²/2 coefficients of a quadratic."""
+        count = self.space.slopes
+        return self.results < min(
+            const.FEW_RESULTS * count**2 - const.FEW_ANYWAY, count + const.MOST_FEW_RESULTS
+        )
+
+    @property
+    def lacks_slope(self) -> bool:
+        """Whether the results are still too few to show the slope along every variable."""
+        return self.has_few_results and self.results < const.SURVEY * self.space.slopes
 
     @property
     def is_exact(self) -> bool:
@@ -135,6 +149,9 @@ class Knowledge:
 
     def report_surrogate(self, may_lead: bool) -> None:
         self.surrogate_may_lead = may_lead
+
+    def report_gradient(self, awaited: bool) -> None:
+        self.awaits_gradient = awaited
 
     def report_center(self, sample: Sample | None) -> None:
         self.center, value = sample, math.inf if sample is None else sample.value

@@ -17,6 +17,7 @@ from dfds._refined.initial_design import InitialDesign
 from dfds._refined.knowledge import Knowledge
 from dfds._refined.model.rays import ModelRays
 from dfds._refined.model.recommendation import Recommendation
+from dfds._refined.model.slope_rays import SlopeRays
 from dfds._refined.noise.probe import NoiseProbe
 from dfds._refined.part import Part
 from dfds._refined.ranking import DirectionCount, gap
@@ -26,7 +27,17 @@ from dfds._refined.space import Space
 from dfds._strategy import Array, Candidate, Cube, Phase, Sample
 
 # Of two parts that both want to lead, the earlier one does.
-PARTS = [UniformRays, NoiseProbe, ModelRays, DiscreteSearch, Polish, GuidedRays, Restarts, CMARuns]
+PARTS = [
+    UniformRays,
+    NoiseProbe,
+    ModelRays,
+    SlopeRays,
+    DiscreteSearch,
+    Polish,
+    GuidedRays,
+    Restarts,
+    CMARuns,
+]
 
 
 class Assignment(NamedTuple):

@@ -17,6 +17,8 @@ class Space:
         self.ordered = np.flatnonzero(~cube.unordered)
         self.categorical = np.flatnonzero(cube.unordered)
         self.continuous = np.flatnonzero(cube.levels == 0)
+        # The variables that have a slope to learn. One flip tells all about a two-valued one.
+        self.slopes = int((cube.levels != 2).sum())
         # Integers, categories and log scales come with jumps and plateaus.
         self.plain = not (cube.levels.any() or cube.logarithmic.any())
 

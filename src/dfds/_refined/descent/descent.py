@@ -42,6 +42,7 @@ class Descent:
         self.judged = False  # Whether it has reported how smooth its valley is.
         self.trust_budget = const.TRUST_BUDGET[0] + const.TRUST_BUDGET[1] * count
         self.review_at = 3 * (count + 2) if count >= const.STIFF_VARIABLES else self.trust_budget
+        self.trust_limit = min(3 * self.trust_budget, int(const.TRUST_WORK / max(count, 1) ** 3))
         self.window = const.GAIN_WINDOW * (count + 2)
         self.trail: deque[Sample] = deque([start], maxlen=self.window)  # The recent centres.
         self.trust_region: TrustRegion | None = None
@@ -53,7 +54,7 @@ class Descent:
         start, narrow = self._as_modelled(start), radius < const.NEAR_BOTTOM_RADIUS
         if radii is not None:
             radius *= float(radii.max()) / const.FIRST_RADIUS
-        if count <= const.TRUST_MOST_VARIABLES:
+        if self.trust_limit >= const.TRUST_FEWEST:
             self.trust_region = TrustRegion(known, start, radius, self.seeks_feasibility, narrow)
             self._enter(Stage.TRUST_REGION, self.trust_region)
         elif self._can_differentiate():
@@ -116,6 +117,8 @@ class Descent:
             self._judge_valley(solver)
         if self.stage is Stage.QUASI_NEWTON:
             self._watch_noise()
+        elif self.evaluations >= self.trust_limit:
+            self._advance()
         elif self.evaluations >= self.review_at:
             self._review_trust_region()
 
@@ -185,8 +188,7 @@ class Descent:
         if self.evaluations < self.trust_budget:
             over = first and self.trust_region.is_stiff
         else:
-            stalled = self.trail[0] is self.trail[-1] or self.evaluations >= 3 * self.trust_budget
-            over = stalled or (first and self.in_long_valley)
+            over = self.trail[0] is self.trail[-1] or (first and self.in_long_valley)
         if over:
             self._advance()
 

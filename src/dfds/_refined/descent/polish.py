@@ -21,12 +21,16 @@ class Polish(Part):
 
     def begin_turn(self) -> None:
         """Follow the iterate, once its finder hands it over."""
+        if self.known.lacks_slope:  # A descent would begin with a probe for each variable.
+            return
         descent, finder = self.descent, self.known.finder
         # Quasi-Newton steps have too much learned to give up for a small gain elsewhere.
         if descent and descent.best is not self.known.iterate and descent.is_hopeless():
             self.descent = None
         if (offer := (finder or self).hand_over(wanted=self._is_due())) is not None:
             self.descent, self.spent = offer.descent or self._start(offer.radius), 0
+        solver = self.descent.solver if self.descent else None
+        self.known.report_gradient(awaited=solver is not None and solver.is_mid_step)
         if not self.landscape.rays_seen:
             self.landscape.report_polish(self._gains_much() or self._in_long_valley())
 

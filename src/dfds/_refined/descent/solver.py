@@ -38,6 +38,10 @@ class LocalSolver(Protocol):
     def is_steady(self) -> bool:
         """Whether its steps work as planned, and so will reach the bottom in the end."""
 
+    @property
+    def is_mid_step(self) -> bool:
+        """Whether it has paid for probes that have yet to bring their gain."""
+
     def propose(self) -> tuple[Array, Any] | None:
         """A point and a note to return with its result; None if it has stopped or must wait."""
 

@@ -46,7 +46,10 @@ class ModelRays(Part):
 
     def leads(self) -> bool:
         """Where values jump or are noisy, only a model of all of them knows where to look."""
-        return (self.known.noise.random or not self.space.plain) and self.pays and self.may_lead
+        known = self.known
+        if known.is_exact and self.spent > self.space.cube.dimension + 2:
+            return False  # The values have proved smooth, so a descent does better once it stalls.
+        return (known.noise.random or not self.space.plain) and self.pays and self.may_lead
 
     def suitability(self) -> float:
         if self.may_lead and not self.known.is_exact:

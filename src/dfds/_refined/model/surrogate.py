@@ -31,7 +31,7 @@ class Evidence(NamedTuple):
 
     def surrogate(self, cube: Cube, pending: list[Array]) -> Surrogate:
         samples = nearest_first(cube, self.samples, self.centers)
-        surrogate = Surrogate(cube, samples, self.parameters, self.noise)
+        surrogate = Surrogate(cube, samples, self.parameters, self.noise, const.COMPRESSION)
         if self.needs_fit:
             surrogate.process.fit(const.FIT_STEPS)
         surrogate.condition(pending, self.center, self.center_value)
@@ -41,7 +41,9 @@ class Evidence(NamedTuple):
 class Surrogate:
     """A Gaussian process over some evaluations, of which at least one has not failed."""
 
-    def __init__(self, cube: Cube, samples: list[Sample], parameters: Array, noise: Noise) -> None:
+    def __init__(
+        self, cube: Cube, samples: list[Sample], parameters: Array, noise: Noise, onset: float
+    ) -> None:
         """The samples come nearest to the best first."""
         if noise.random:
             samples = samples[: const.POOLED_POINTS]
@@ -58,7 +60,7 @@ class Surrogate:
         self.violations, self.values = np.array([sample.rank for sample in samples]).T
         failed = self.violations == math.inf
         failures = [np.where(failed, 1.0, -1.0)] if failed.any() else []  # One more constraint.
-        self.scale = Compression(self.values, noise.size)
+        self.scale = Compression(self.values, noise.size, onset)
         targets = np.column_stack(
             [
                 self.scale.levels(self.values),

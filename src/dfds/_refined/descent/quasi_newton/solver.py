@@ -53,6 +53,10 @@ class QuasiNewton:
         return not self.known.noise.complete
 
     @property
+    def is_mid_step(self) -> bool:
+        return self.differences.missing < len(self.free)
+
+    @property
     def has_gained(self) -> bool:
         """One step may gain by chance, even where the valley is too rough for differences."""
         return self.gains > 1

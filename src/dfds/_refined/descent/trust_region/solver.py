@@ -37,7 +37,7 @@ class Request(NamedTuple):
 class TrustRegion:
     """Alternates model steps with probes in the direction where the slope is least certain."""
 
-    needs_noise = is_steady = False
+    needs_noise = is_steady = is_mid_step = False
 
     def __init__(
         self, known: Knowledge, center: Sample, radius: float, seeking: bool, narrow: bool
@@ -71,10 +71,15 @@ class TrustRegion:
         if self.status is Status.RUNNING:
             offsets, squares, _ = self.neighbors.nearest(center, self.ellipsoid.inverse)
             near = offsets[squares < 4.01]
-            if len(near) >= 2 * len(self.free) or (
-                radii is not None
-                and len(near) >= len(self.free)
-                and np.linalg.svd(near, compute_uv=False)[-1] > 0.1
+            surveyed = known.has_few_results and len(offsets) >= 0.8 * len(self.free)
+            if (
+                surveyed
+                or len(near) >= 2 * len(self.free)
+                or (
+                    radii is not None
+                    and len(near) >= len(self.free)
+                    and np.linalg.svd(near, compute_uv=False)[-1] > 0.1
+                )
             ):
                 self.first_axes = []
 
@@ -157,7 +162,8 @@ class TrustRegion:
         rows = (axes.T @ self.ellipsoid.inverse)[:, continuous]
         hessian = (rows.T * np.maximum(sizes, max(0.1 * np.median(sizes), 1e-2))) @ rows
         stiff = self.is_stiff
-        if stiff and young:  # It knows only the stiffest directions, and would blur the others.
+        if young and (stiff or self.known.has_few_results):
+            # So young a model knows only a few directions, and would blur the others.
             hessian = np.eye(len(hessian)) * np.median(dsyevd(hessian, compute_v=0)[0])
         soft = stiff or (self._shape_will_last() and self.in_long_valley)
         softness = const.BFGS_SOFTNESS if soft else 0.5
