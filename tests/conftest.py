@@ -17,8 +17,8 @@ def pytest_configure(config):
 
 @pytest.fixture
 def short_phases(monkeypatch):
-    """The model yields and the populations start sooner, so that a short run meets every part."""
+    """The model yields, and the other parts start sooner, so that a short run meets every part."""
     monkeypatch.setattr("dfds._constants.MODEL_ALLOWANCE", 25)
+    monkeypatch.setattr("dfds._constants.FEW_ANYWAY", -50)
     monkeypatch.setattr("dfds._constants.MATURE_RUN", 50)
-    monkeypatch.setattr("dfds._constants.FUNNEL_POINTS", 2)
     monkeypatch.setattr("dfds._constants.POLISH_SHARE", 0.2)

@@ -33,9 +33,7 @@ DISCRETE_SHARE = 1.0  # A single move costs one evaluation.
 RESTART_SHARE = 0.7  # Where descents are easy. It is also the factor on the next three.
 RESTARTS_LEAST = 0.05  # A few even where descents are hard, to notice if that changes.
 RESTARTS_CONSTRAINED = 5.0  # Under constraints nothing else does as well.
-RESTARTS_CLUSTER = 10.0  # Among many smooth valleys in no funnel, as a cluster of atoms has.
 CMA_SHARE = 10.0  # In a long run most of the turns, since nothing else follows a rugged funnel.
-CMA_NO_FUNNEL = 1 / 3  # What is left of that where no funnel shows: it may yet find one.
 CMA_FINISHED = 0.2  # And at the exact bottom of the only valley in sight, where restarts do better.
 MATURE_RUN = 1500  # The evaluations over which the shares turn from the polish to the others.
 NOISY_SHARE = 0.1  # What is left of its share, under noise, to a part that does not average it out.
@@ -48,12 +46,9 @@ ONE_VALLEY = 0.1  # Below this ruggedness, hardly a ray has crossed a second val
 SOME_VALLEYS = 0.2  # Above this, rays look closer.
 MANY_VALLEYS = 1 / 3  # From this on, the objective counts as wholly rugged.
 SMOOTHNESS_RATE = 0.5  # Descents are few, so each one counts for much.
-PROVEN_SMOOTHNESS = 0.75  # The least, once a lone valley's exact bottom is reached, however late.
 SMOOTH_ENOUGH = 0.3  # Above this smoothness, a descent finishes a valley sooner than CMA-ES.
 SETTLED_GAIN = 1e-6  # A descent that gains a smaller share of the depth is at the bottom.
 EASY_DESCENT = 2.5  # In trust-region budgets: a descent that takes longer is a hard one.
-FUNNEL_POINTS = 12  # For each of N + 10: about ten generations.
-FUNNEL = 0.85  # The last of those beat the first at least so often where there is a funnel.
 
 # The start, and what the parts share
 DESIGN_POINTS = 5  # Enough first points to show the values' scale.
@@ -165,7 +160,6 @@ AXIS_MOST_ZOOMS = 60  # Beyond this, another direction is the better bet.
 RAY_STEPS = 6  # Fewer steps in other directions, since there are many more of those.
 RAY_ZOOMS = 2  # Closer looks in those directions.
 DIAGONALS = 7  # For each variable, after a sweep of the axes that found nothing.
-AXIS_PATIENCE = 0.8  # Of a sweep: so many rays must fail before diagonals are tried.
 AXIS_NEAREST = 0.015  # A step this near the origin would show nothing new.
 LONG_JUMP = 0.05  # A shorter move crossed only a wrinkle.
 RIDGE = 0.1  # Of a dip's height above the lowest: a lower ridge is only a wrinkle.
@@ -181,11 +175,9 @@ DISCRETE_PATIENCE = 5  # In sweeps of single moves: so many failures end a local
 DISCRETE_TRIES = 20  # Moves that a region may refuse before the turn is passed on.
 MOVE_TAIL = 0.7  # A move's size is a uniform draw to minus this: rare long ones leave deep traps.
 TEMPERATURE = 0.05  # Once single moves fail, a loss of about this share of the depth is accepted.
-MOVE_ADJACENT = 0.3  # The share of moves that change neighbours in the user's list.
 KICK_SHARES = (0.1, 0.5)  # Of the variables, to start the next local search.
 
 # Descents
-NOISE_FLOOR = 1.0  # In deviations: a trust region ends when its values differ by no more.
 PROBE_SIZE = 4.0  # A difference's step, in units that balance rounding against curvature.
 NOISY_PROBE = 4.0  # Its limit under noise, in the same units for the objective's overall depth.
 TRUST_WORK = 4e7  # Over N³, the most evaluations in a trust region, as a fit takes time N³.
@@ -205,11 +197,11 @@ SAME_VALLEY = 0.02  # A restart this near a better minimum would only find it ag
 # The trust region
 SURE_PRECISION = 3.0  # With a gradient this sure, a failed step is the radius's fault.
 UNSURE_PRECISION = 20.0  # Below this over N², even a successful step is followed by a probe.
-RADIUS_SHRINK = 0.91  # Slow, since a wide model sees through ripples and noise.
+RADIUS_SHRINK = 0.9  # Slow, since a wide model sees through ripples and noise.
 RADIUS_SURE_SHRINK = 0.6  # Faster once the points are not to blame.
-RADIUS_KEEP = 0.85  # A short successful step draws the radius in by at most this.
+RADIUS_KEEP = 0.9  # A short successful step draws the radius in by at most this.
 RADIUS_GROW = 7.0  # Over N, plus one: long steps need more points with more variables.
-STRETCH_RATE = 0.45  # The region takes the valley's shape in a few steps for each variable.
+STRETCH_RATE = 0.5  # The region takes the valley's shape in a few steps for each variable.
 QUADRATIC_NOISE = 0.1  # The variance granted to each value, until good predictions earn less.
 TRUST_REACH = 5.0  # In radii: other parts' points that are nearer than this join the model.
 NEAR_BOTTOM_RADIUS = 0.04  # A start with a smaller radius is near the bottom, and shrinks fast.

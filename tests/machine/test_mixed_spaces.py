@@ -106,6 +106,6 @@ def test_such_a_run_is_long_enough_for_every_part(seed):
     for _ in range(EVALUATIONS):
         proposal = search.ask()
         turns.update(assignment.part for assignment in strategy.out.values())
-        search.tell(proposal, np.sum(np.cos(50 * proposal.x)))  # No funnel.
+        search.tell(proposal, np.sum(np.cos(50 * proposal.x)))
     with usually():
         assert turns >= set(strategy.schedule.parts)

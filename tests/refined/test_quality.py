@@ -68,11 +68,6 @@ def test_valleys_that_two_variables_must_leave_together(seed):
 
 
 @on_most_seeds(lead=2)
-def test_trend_leads_through_ripples_that_no_axis_crosses(seed):
-    expect_solved(moved("rotated rastrigin", 5, seed), 3.1, 1500, seed)
-
-
-@on_most_seeds(lead=2)
 def test_eight_workers_need_far_fewer_rounds(seed):
     def speedup(name):
         function, bounds, minimum = moved(name, 10, seed)

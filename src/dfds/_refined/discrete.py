@@ -117,10 +117,7 @@ class DiscreteSearch(Part):
         """A few variables, and now and then many (Doerr et al. 2017, arXiv:1703.03334)."""
         cube, rng, variables = self.space.cube, self.space.rng, self.variables
         count = min(count or int(rng.random() ** -const.MOVE_TAIL), len(variables))
-        if rng.random() < const.MOVE_ADJACENT:  # Users list related variables side by side.
-            chosen = variables[rng.integers(len(variables) - count + 1) :][:count]
-        else:
-            chosen = rng.choice(variables, count, replace=False)
+        chosen = rng.choice(variables, count, replace=False)
         levels, spacing = cube.levels[chosen], cube.spacing(here)[chosen]
         steps = rng.choice([-1, 1], count) * np.floor(rng.random(count) ** -0.5) * spacing
         stepped = here[chosen] + np.where(abs(here[chosen] + steps - 0.5) > 0.5, -steps, steps)

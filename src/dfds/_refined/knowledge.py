@@ -90,12 +90,6 @@ class Knowledge:
         return self.noise.random and self.noise.size > const.LARGE_GAIN * self.depth
 
     @property
-    def has_funnel(self) -> bool:
-        """Whether the valleys lie in one bowl. That is assumed until it is measured."""
-        funnel = self.landscape.funnel
-        return funnel is None or funnel > const.FUNNEL or self.is_noisy
-
-    @property
     def reliability(self) -> float:
         """The factor on the share of a part that takes each value at its word."""
         return const.NOISY_SHARE if self.is_noisy else 1.0

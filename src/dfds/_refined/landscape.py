@@ -22,7 +22,6 @@ class Landscape:
         self.bottom_cost = 0  # The evaluations of the descent that reached the bottom.
         self.rays_seen = 0
         self.ruggedness = 0.0  # The share of recent rays that crossed more than one valley.
-        self.funnel: float | None = None  # The chance that a wide CMA-ES run's points improve.
         self.smoothness = 0.5  # The share of recent descents that converged quickly.
         self.rewards_polish = False  # Whether the polish gains much, or follows a long valley.
 
@@ -51,17 +50,12 @@ class Landscape:
     def report_polish(self, rewarding: bool) -> None:
         self.rewards_polish = rewarding
 
-    def report_funnel(self, chance: float) -> None:
-        self.funnel = chance
-
     def report_minimum(self, sample: Sample) -> None:
         if not self.knows_valley(sample, const.SAME_MINIMUM):
             _keep_best(self.minima, sample)
 
     def report_bottom(self, sample: Sample, cost: int) -> None:
         self.bottom, self.bottom_cost = sample, cost
-        if self.sees_one_valley:
-            self.smoothness = max(self.smoothness, const.PROVEN_SMOOTHNESS)
 
     def report_alternative(self, sample: Sample) -> None:
         _keep_best(self.alternatives, sample)

@@ -18,17 +18,13 @@ class CMARuns(Part):
         super().__init__(known, const.CMA_ACCOUNT)
         self.run: CMAES | None = None
         self.wide_runs = 0
-        self.is_wide = True  # Whether the current run is.
         self.led = False  # Whether the current run has ever found a new iterate.
         self.centered_at = 0  # Under noise, the last generation whose centre was evaluated.
-        self.first_ranks: list[tuple[float, float]] = []  # To measure the funnel by.
 
     def suitability(self) -> float:
         known, share = self.known, const.CMA_SHARE * bool(len(self.space.ordered))
         if self.landscape.bottom is known.iterate:
             share *= const.CMA_FINISHED + (1 - const.CMA_FINISHED) * known.roughness
-        if not known.has_funnel:
-            share *= const.CMA_NO_FUNNEL
         if known.is_noisy:  # It averages noise out, and takes over when the surrogate is spent.
             return share * known.reliability if known.surrogate_may_lead else share
         return share * known.maturity
@@ -51,8 +47,6 @@ class CMARuns(Part):
             return
         run, index = candidate.ticket
         run.update(index, sample)
-        if sample is not None and self.is_wide:
-            self._measure_funnel(run, sample)
 
     def hand_over(self, wanted: bool) -> HandOver | None:
         """A run that is closing in on the iterate keeps it, but for a few tries of the polish."""
@@ -66,23 +60,11 @@ class CMARuns(Part):
             return HandOver(radius=max(run.radius, 1e-9))
         return None
 
-    def _measure_funnel(self, run: CMAES, sample: Sample) -> None:
-        """In a funnel of any shape, nearly all of a wide run's points soon beat its first ones."""
-        count = len(self.space.ordered)
-        if run.radius < const.CLOSING_RADIUS:
-            self.landscape.report_funnel(1.0)
-        elif self.landscape.funnel is None and count <= const.CMA_MOST_MATRIX:
-            self.first_ranks.append(sample.rank)
-            if len(self.first_ranks) >= const.FUNNEL_POINTS * (count + 10):
-                self.landscape.report_funnel(_chance_of_progress(self.first_ranks))
-                self.first_ranks = []
-
     def _next_run(self) -> CMAES:
         known, space = self.known, self.space
         usual = 4 + 3 * math.log(len(space.ordered))  # Hansen's tutorial, (48).
         shape = self.run.shape if self.run is not None and self.led else None
-        self.is_wide = not self.led or known.noise.random
-        if not self.is_wide:
+        if self.led and not known.noise.random:
             # Among ripples a run often ends a few valleys from the lowest, at an unknown distance.
             low, high = const.CMA_LOCAL_SIGMAS
             sigma = high * (low / high) ** space.rng.random()
@@ -91,10 +73,3 @@ class CMARuns(Part):
         start = space.random_point() if self.wide_runs % 2 and not self.led else known.incumbent.u
         self.wide_runs += 1
         return CMAES(known, start, const.CMA_SIGMA, size, shape)
-
-
-def _chance_of_progress(ranks: list[tuple[float, float]]) -> float:
-    """That one of the last quarter beats one of the first, with a tie counting as half."""
-    quarter = len(ranks) // 4
-    early, late = ranks[:quarter], ranks[-quarter:]
-    return sum((a < b) + (a <= b) for a in late for b in early) / (2 * quarter**2)

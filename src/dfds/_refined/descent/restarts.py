@@ -25,8 +25,6 @@ class Restarts(Part):
         # Only descents model constraints, and tune the other variables to another option.
         need += const.RESTARTS_CONSTRAINED * known.constrained
         need += bool(landscape.alternatives)
-        if landscape.bottom is not None and not known.has_funnel:
-            need += const.RESTARTS_CLUSTER * rough**2
         share = const.RESTART_SHARE * (const.RESTARTS_LEAST + need)
         return share * (1 + known.maturity) * known.reliability * bool(len(self.space.ordered))
 

@@ -144,6 +144,6 @@ class SlopeRays(Part):
 
 def _weights(surrogate: Surrogate, means: Array) -> Array:
     """Of the value and of each constraint in a merit: a constraint counts where it is broken."""
-    weights = const.SLOPE_PENALTY * (means > 0)
+    weights = np.where(means > 0, const.SLOPE_PENALTY, 0.0)
     weights[:, 0] = not surrogate.best.violation
     return weights

@@ -184,7 +184,7 @@ class GuidedRays(Rays):
     def _axis_patience(self) -> float:
         """How many rays must fail before the axes rest: more where they have done well."""
         dimension = self.space.cube.dimension
-        return const.AXIS_PATIENCE * dimension + min(self.long_jumps, dimension)
+        return dimension + min(self.long_jumps, dimension)
 
     def _close(self, ray: RayProfile) -> None:
         super()._close(ray)

@@ -93,7 +93,7 @@ class TrustRegion:
         if self.waiting and self.neighbors.stored <= len(self.free):
             return None
         self.quadratic = model = self.quadratic or self._fit()
-        if model is None or self.unit < const.NOISE_FLOOR * self.known.noise.size:
+        if model is None or self.unit < self.known.noise.size:
             self.status = Status.STALLED
             return None
         precisions, directions = self._certainty(model)
