@@ -18,10 +18,6 @@ from ._ranges import Vector
 Path = tuple[Any, ...]  # The keys that lead from the root to a parameter.
 Condition = tuple[slice, int]  # Where a choice's indices are in the vector, and one of its options.
 
-# In a box of more sigmas than this, the search starts at the scale of sigma. A narrower box is
-# searched whole: that costs a few evaluations, and misses no far valley.
-_LOOSE_BOX = 200
-
 
 class _Leaf(NamedTuple):
     path: Path
@@ -71,7 +67,7 @@ class FlatParametrization:
             )
 
     def variables_around(self, x0: Vector) -> list[dfds.Variable]:
-        """The variables, with a search that starts around x0 wherever the box gives no scale."""
+        """The variables, with a search that starts around x0 wherever sigma gives a scale."""
         return list(map(_around, self.variables, x0.tolist(), self._sigma.tolist()))
 
     def adopt(self, candidate: ng.p.Parameter) -> ng.p.Parameter:
@@ -159,10 +155,10 @@ def _around(variable: dfds.Variable, center: float, sigma: float) -> dfds.Variab
     if isinstance(variable, dfds.Categorical) or variable.log:
         return variable
     low, high, integer = variable.low, variable.high, isinstance(variable, dfds.Integer)
+    if np.isnan(sigma) or (integer and high - low <= 1):
+        return variable
     scale = max(sigma, 1.0) if integer else sigma
-    if _LOOSE_BOX * scale < high - low:  # Never with a sigma of NaN.
-        return dfds.Unbounded(center, scale, low, high, integer, name=variable.name)
-    return variable
+    return dfds.Unbounded(center, scale, low, high, integer, name=variable.name)
 
 
 def _follow(parameter: Any, path: Path) -> Any:

@@ -24,7 +24,7 @@ class Range:
     low: Vector
     high: Vector
     scale: Vector  # The size of one mutation.
-    sigma: Vector  # The same, but NaN where it is unknown, or is Nevergrad's default of 1.
+    sigma: Vector  # The same, but NaN where it is unknown, or is a default of Nevergrad's.
     log: bool
 
     def margins(self, start: Vector | None = None) -> Vector:
@@ -67,7 +67,9 @@ def range_at(leaf: Any, depth: int, name: str) -> Range:
     _check(name, start, low, high)
     # Infinite bounds give an infinite sigma.
     is_known = np.isfinite(scale) & (scale > 0)
-    sigma = np.where(is_known & _has_own_sigma(leaf), scale, np.nan)
+    # Between two bounds the default is a sixth of the range. That, or more, asks for the whole box.
+    is_narrow = scale < (high / 6 - low / 6) * (1 - 1e-6)
+    sigma = np.where(is_known & is_narrow & _has_own_sigma(leaf), scale, np.nan)
     scale = np.where(is_known, scale, 1.0)
     return Range(low.ravel(), high.ravel(), scale.ravel(), sigma.ravel(), log)
 

@@ -42,6 +42,10 @@ def whole_study(study: Study) -> Study:
     return getattr(study, "_study", study)
 
 
+def is_enqueued(trial: FrozenTrial) -> bool:
+    return bool(trial.system_attrs.get("fixed_params"))
+
+
 def fixed_params(study: Study) -> dict[str, Any]:
     """PartialFixedSampler tells its base sampler which parameters it fixes, but not at what."""
     fixed: dict[str, Any] = {}

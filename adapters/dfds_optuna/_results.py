@@ -9,6 +9,7 @@ from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
 from dfds_optuna._constraints import constraints_of
+from dfds_optuna._internals import is_enqueued
 
 
 @dataclass(slots=True)
@@ -19,6 +20,7 @@ class Result:
     complete: bool  # Only then are the values final and the parameters all there.
     constraints: list[float] | None
     unchecked: bool  # It ran without the sampler's constraints_func, so it may be infeasible.
+    enqueued: bool  # The user chose its parameters.
 
     @classmethod
     def of(cls, trial: FrozenTrial, signs: Sequence[float], has_constraints_func: bool) -> Self:
@@ -31,6 +33,7 @@ class Result:
             complete=trial.state == TrialState.COMPLETE,
             constraints=constraints or None,
             unchecked=has_constraints_func and constraints is None and not failed,
+            enqueued=is_enqueued(trial),
         )
 
     @property

@@ -63,14 +63,16 @@ HOPE = 5.0  # A solver goes on if so many times its recent gain or spread would 
 OVERDUE = 4  # A result that takes so many times the usual delay is not waited for.
 DELAY_MEMORY = 0.99  # The usual delay forgets a slow result over some hundred others.
 
-# A guess in loose bounds
-SURELY_LOOSE = 1000.0  # A range so many times the guess's size is no statement about scale.
-MOSTLY_LOOSE = 100.0  # This ratio is enough if most variables have it.
+# A guess
 GUESS_STEP = 0.1  # The first step, as a share of the guess's size or of the way travelled.
 WINDOW = 100.0  # In such steps, either way: room enough that most descents never meet its edge.
-WIDE_PROBES = 4  # Two directions, both ways: in an ordinary box one of them nearly always gains.
+TRIAL_WINDOW = 1e5  # In such steps: the points that test a guess keep clear of absurd values.
+GUESS_PATIENCE = (
+    2.0  # Evaluations to catch up with those, for each decade that a window leaves out.
+)
+WIDE_PROBES = 4  # From a guess of 0, two directions both ways: from a default start one will gain.
 WIDE_STEP = 0.05  # Their share of each range.
-BEYOND_DOUBT = 1e5  # No ordinary box is so many first steps wide, so those need no wide probes.
+SCALE_PROBES = 12  # More variables than this share their probes, since one for each is too dear.
 FAINT_CHANGE = 1e-6  # A step that changes the value by a smaller share is too short.
 HUGE_CHANGE = 100.0  # A step that multiplies it by more is too long.
 SCALE_LEAP = 100.0  # The factor by which a step lengthens; it shortens by at most its square.
@@ -81,6 +83,13 @@ LONG_RAY_STEPS = 3  # On each such ray.
 LONG_RAY_REACH = 3.0  # Its log length in windows, more by this after a ray for each variable.
 ZOOM = 0.03  # A window shrinks to a stalled best point whose size is below this share of its steps.
 NEAR_GUESS = 0.05  # How far from a guess that failed the next tries lie.
+
+# Penalties and plateaus
+PENALTY_SPREAD = 0.01  # Penalties differ by less than this share of their height above the rest.
+PENALTY_SIZE = 1e5  # Or else that height is so many times the size of any value among the rest.
+PENALTY_VALUES = 32  # Enough of a run's values to show their widest gaps.
+MISREAD_SHARE = 0.1  # If more of its results prove to be penalties, or none, a search begins again.
+PLATEAU_POINTS = 5  # For each of N + 10: so long the opening goes on while all values are equal.
 
 # Noise and precision
 PROBE_LENGTHS = (1e-8, 1e-5, 3e-3)  # What double precision, single precision and steps can see.

@@ -107,6 +107,6 @@ def test_each_object_of_the_default_search_writes_only_its_own_fields():
         for path in Path(default_search.__file__).parent.rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
-        if getattr(node.value, "id", None) != "self" and path.parent.name != "guess"
+        if getattr(node.value, "id", None) != "self"
     ]
     assert foreign == []

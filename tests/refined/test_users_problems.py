@@ -34,6 +34,13 @@ def test_steps_resolve_however_wide_the_box(bounds, seed):
     solve(lambda x: np.abs(x - 0.5).max(), [bounds] * 2, 600, 1e-5, seed, x0=[2, 2])
 
 
+@pytest.mark.parametrize("start", [0.0, 1e-3])
+@on_most_seeds
+def test_a_poor_guess_does_not_lose_the_search_in_the_widest_box(start, seed):
+    bounds = [(-LARGEST, LARGEST)] * 2
+    solve(lambda x: np.abs(x - 3e4).max(), bounds, 600, 1e-3, seed, x0=[start] * 2)
+
+
 @pytest.mark.parametrize("guess", [[2e-10, 1, 4e10], [0, 0, 0]], ids=["fair", "zero"])
 @on_most_seeds
 def test_variables_twenty_orders_of_magnitude_apart(guess, seed):

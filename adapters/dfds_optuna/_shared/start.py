@@ -34,6 +34,9 @@ def start_replica(
         ]
     elif ranked and space.locate(ranked[0], middle) is None:
         start = space.nearest(ranked)  # The space has moved away from the best trial.
+    elif options["variant"] != "paper":  # A guess sets the scale, though it has been evaluated.
+        guesses = (r for r in results if r.enqueued or _has_values(r, x0 or {}))
+        start = next((space.locate(guess, defaults) for guess in guesses), None)
     search = new_search(space.variables(), objectives, **{**options, "x0": start})
     return Replica.start(space, search, defaults)
 

@@ -77,8 +77,10 @@ class Portfolio:
         source, ticket = self.out.pop(number) if number in self.out else (None, None)
         opening = self._is_opening()
         gain = self.state.record(result)
+        meant = self.state.as_meant(result)  # The searches of single objectives see to their own.
         for index, part in enumerate(self.parts):
-            part.update(result, gain, ticket if index == source else None)
+            told = result if index < len(self.objectives) else meant
+            part.update(told, gain, ticket if index == source else None)
         if source is not None and not opening:
             self.schedule.note(source, gain)
 
@@ -89,7 +91,8 @@ class Portfolio:
 
     def _is_opening(self) -> bool:
         state = self.state
-        return len(state.recent) < const.OPENING_RESULTS or not state.front.feasible
+        flat = state.ties.min() >= state.ledger.evaluations - 1  # As where all is a penalty so far.
+        return len(state.recent) < const.OPENING_RESULTS or flat or not state.front.feasible
 
     def _shares(self) -> Array:
         state, count = self.state, len(self.objectives)

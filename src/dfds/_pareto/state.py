@@ -12,6 +12,7 @@ import numpy as np
 from dfds._machine.ledger import Ledger
 from dfds._machine.search import DFDS, domain_of, inner_search
 from dfds._machine.settings import Settings
+from dfds._numerics.penalties import penalty_threshold
 from dfds._pareto import constants as const
 from dfds._pareto.front import Front
 from dfds._pareto.gaps import Gaps
@@ -52,10 +53,12 @@ class SharedState:
     gaps: Gaps = field(default_factory=Gaps)
     recent: dict[bytes, Result] = field(default_factory=dict)  # By the bytes of x, oldest first.
     domain: Domain = field(init=False)  # Where rays and short searches look; see `catch_up`.
+    thresholds: Array = field(init=False)  # For each objective, above which values are penalties.
 
     def __post_init__(self) -> None:
         given = self.ledger.domain
         self.domain = Domain(given.axes, None, given.shape, given.anchor)
+        self._find_penalties()
 
     @classmethod
     def begin(
@@ -87,14 +90,36 @@ class SharedState:
         if earlier is not None and result.violation == 0:
             excess = self.scale.normalize(result.values)
             self.ties = np.where(excess < -const.TIE, 0, self.ties + (excess <= const.TIE))
-        if not front.add(result) or not front.feasible:
+        joins, before = front.add(result), self.thresholds
+        self._find_penalties()
+        if not front.feasible or not (
+            joins or (np.isinf(before) != np.isinf(self.thresholds)).any()
+        ):
             return 0.0
-        latest = islice(reversed(self.recent.values()), const.SCALE_RESULTS)
-        values = [result.values, *(each.values for each in latest if each.violation == 0)]
-        self.scale = Scale.of(front.values, np.array(values))
+        latest = [each.values for each in map(self.as_meant, self._latest()) if not each.violation]
+        self.scale = Scale.of(front.values, np.reshape(latest, (-1, self.objectives)))
         front.thin(self.scale)
         self.gaps.changes += 1
-        return 0.0 if earlier is None else self.scale.gain(earlier, result.values)
+        return self.scale.gain(earlier, result.values) if joins and earlier is not None else 0.0
+
+    def as_meant(self, result: Result) -> Result:
+        """A result with a penalty as the failure that it stands for. The front has true values."""
+        if result.failed or not (result.values > self.thresholds).all():
+            return result
+        failure = np.full(self.objectives, np.inf)
+        return result._replace(values=failure, violation=result.violation or np.inf)
+
+    def _latest(self) -> list[Result]:
+        return list(islice(reversed(self.recent.values()), const.SCALE_RESULTS))
+
+    def _find_penalties(self) -> None:
+        front, self.thresholds = self.front.values, np.full(self.objectives, np.inf)
+        if values := [each.values for each in self._latest() if not each.failed]:
+            ordinary = (
+                np.sort(front, axis=0)[len(front) // 2] if len(front) > 1 else self.thresholds
+            )
+            columns = np.sort(values, axis=0).T.tolist()
+            self.thresholds = np.array(list(map(penalty_threshold, columns, ordinary.tolist())))
 
     def catch_up(self, searches: list[DFDS]) -> None:
         """Bring the gaps up to date, and the box, which spans the front and these searches'."""
@@ -127,7 +152,7 @@ class SharedState:
         offsets = self.units(known) - u
         offsets[:, self.domain.unordered] = offsets[:, self.domain.unordered] != 0
         order = np.einsum("ij,ij->i", offsets, offsets).argsort(kind="stable")
-        return [known[index] for index in order[:count].tolist()]
+        return [self.as_meant(known[index]) for index in order[:count].tolist()]
 
     def units(self, results: list[Result]) -> Array:
         """Their points in the unit cube, one in each row."""

@@ -9,7 +9,7 @@ import numpy as np
 from dfds import _constants as const
 from dfds._refined.knowledge import Knowledge
 from dfds._refined.part import Part
-from dfds._strategy import Array, Candidate, Phase
+from dfds._strategy import Array, Candidate, Phase, Sample
 
 
 class InitialDesign(Part):
@@ -37,7 +37,7 @@ class InitialDesign(Part):
     def finished(self) -> bool:
         """Outside points count too, so a search that takes over from another opens at once."""
         enough = len(self.known.recent) >= self.size or self.space.radii is not None
-        return self.start is None and self.known.iterate is not None and enough
+        return self.start is None and enough and not self._is_lost()
 
     def propose(self) -> Candidate:
         if self.start is not None:
@@ -48,13 +48,26 @@ class InitialDesign(Part):
             u = self.queue.pop() if self.queue else self.space.random_point()
         return Candidate(u, Phase.START)
 
+    def observe(self, sample: Sample) -> None:
+        if self.start is not None and np.array_equal(sample.u, self.start):
+            self.start = None  # The caller has evaluated it already.
+
+    def _is_lost(self) -> bool:
+        """Whether all points have failed, or several gave just one value, as a penalty does."""
+        known = self.known
+        if known.iterate is None:
+            return True
+        patience = const.PLATEAU_POINTS * (self.space.cube.dimension + 10)
+        flat = known.iterate.value == known.highest_value and not known.constrained
+        return flat and len(known.far_values) > 1 and known.results < patience
+
     def _near_failed_guess(self) -> Array | None:
         """A guess that fails is often just outside what is allowed, as 0 is for "positive"."""
         known, rng = self.known, self.space.rng
-        if self.guess is None or known.iterate is not None or not known.recent:
+        if self.guess is None or not known.recent or not self._is_lost():
             return None
         self.tries += 1
-        if self.tries % 3 == 0:
+        if self.tries > 2 and self.tries % 3 != 2:  # Most go elsewhere, as it may be a default.
             return None
         sizes = rng.random(len(self.guess))
         if self.tries < 3:  # First all variables up, then all down.

@@ -119,7 +119,7 @@ class RefinedSearch:
                 assignment.part.charge(-gap(sample, before) if moved and before else 0.0)
                 delay = known.proposals - assignment.proposals
                 self.delay = max(const.DELAY_MEMORY * self.delay, delay)
-            for part in self.schedule.parts:
+            for part in (self.design, *self.schedule.parts):
                 if part is not source:
                     part.observe(sample)
             self._give_up_on_stragglers()

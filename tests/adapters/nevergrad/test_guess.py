@@ -56,3 +56,20 @@ def test_a_start_just_outside_a_cheap_constraint_leads_inside_at_once(seed):
 def test_hidden_bits_are_found_in_any_form(make, seed):
     with usually():
         assert DFDS(make(), 80, seed=seed).minimize(lambda bits: np.sum(bits != HIDDEN)).loss == 0
+
+
+@on_most_seeds
+def test_a_good_initial_value_sets_the_scale_in_an_ordinary_box(seed):
+    optimizer = DFDS(ng.p.Array(init=[1.1, 0.9, 1.15], lower=0, upper=50), 30, seed=seed)
+    with usually():
+        assert optimizer.minimize(lambda x: np.abs(x - 1).sum()).loss < 0.1
+
+
+@pytest.mark.filterwarnings("ignore::nevergrad.common.errors.LossTooLargeWarning")
+@pytest.mark.parametrize("penalty", [1e10, 1e300])
+@on_most_seeds
+def test_a_penalty_that_nevergrad_may_clip_counts_as_a_failure(penalty, seed):
+    optimizer = DFDS(ng.p.Array(shape=(5,), lower=0, upper=1), 80, seed=seed)
+    best = optimizer.minimize(lambda x: penalty if x.sum() > 1.55 else np.sum((x - 0.3) ** 2))
+    with usually():
+        assert best.loss < 1e-8

@@ -71,7 +71,12 @@ def test_integers_in_the_loosest_bounds_do_not_overflow():
         (array, dfds.Real(-1e6, 1e6)),
         (lambda: ng.p.Array(init=[2.0]).set_bounds(-1e6, 1e6), dfds.Real(-1e6, 1e6)),
         (lambda: ng.p.Scalar(2).set_bounds(-1e6, 1e6), dfds.Real(-1e6, 1e6)),
-        (lambda: array(-5, 5).set_mutation(sigma=0.1), dfds.Real(-5, 5)),
+        (
+            lambda: array(-5, 5).set_mutation(sigma=0.1),
+            dfds.Unbounded(2, pytest.approx(0.1), -5, 5),
+        ),
+        (lambda: array(-5, 5), dfds.Real(-5, 5)),
+        (lambda: array(-5, 5).set_mutation(sigma=2), dfds.Real(-5, 5)),
     ],
 )
 def test_only_a_small_sigma_that_the_user_set_is_a_hint(make, expected):

@@ -1,1 +1,1 @@
-"""A guess in loose bounds: the search works in a window around it, and long rays look beyond."""
+"""A good guess sets the scale of the search, and in loose bounds a window to work in."""

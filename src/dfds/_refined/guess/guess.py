@@ -1,7 +1,7 @@
-"""Works outwards from a guess: it proposes points of its own, and moves the window.
+"""Puts a guess to the test, and works outwards from a good one.
 
-The window is the box that the strategy searches. The engine calls `begin`, `first_radii`,
-`propose`, `update` and `give_up`, and restarts the strategy whenever it gets another domain back.
+The window is the box that the strategy searches: in ordinary bounds, the whole box. The engine
+restarts the strategy whenever it gets another domain back.
 """
 
 from __future__ import annotations
@@ -25,10 +25,14 @@ from dfds._strategy import Array, Phase
 class Guess:
     """All of this is in the user's units, which keep their digits however wide the box is."""
 
-    scales: dict[int, float]  # A typical step for each loose variable, by its index.
-    limited: list[int]  # The loose variables with two limits, between which any value is safe.
+    scales: dict[int, float]  # A typical step for each variable, by its index.
+    guessed: list[int]  # The variables whose step rests on the guess, and falls with it.
     center: Array  # Of the window.
-    probes: ScaleProbes | None  # None once the scales are found.
+    limited: list[int]  # The variables with a window and two limits, where any value is safe.
+    on_trial: bool  # Until the first points from all over the box are in.
+    rival: bytes | None = None  # The one of those that the guess did not beat, while it stands.
+    deadline: float = 0  # The turn by which a point near the guess must beat it.
+    probes: ScaleProbes | None = None  # None once the scales are found.
     ray: list[Array] = field(default_factory=list)  # The rest of the current long ray.
     rays: int = 0  # How many long rays were cast.
     turns: int = 0  # How many asks there were, other than for probes.
@@ -36,7 +40,7 @@ class Guess:
 
     @classmethod
     def begin(cls, domain: Domain, fresh: bool) -> tuple[Guess | None, Domain]:
-        """The guess, if any bounds are loose, and the domain to search first.
+        """The guess, if there is one or any variable has a window, and the domain to search first.
 
         Unless the search is `fresh`, it goes on in the window that it has.
         """
@@ -45,28 +49,35 @@ class Guess:
         if not (guessed or declared):
             return None, domain
         center = domain.to_user(np.full(domain.dimension, 0.5)) if domain.x0 is None else domain.x0
-        limited = [*guessed, *(i for i in declared if window.has_limits(domain.axes[i]))]
-        scales = declared | guessed
-        probing = fresh and domain.x0 is not None
-        probes = ScaleProbes.plan(domain, scales.copy(), list(guessed)) if probing else None
-        return cls(scales, limited, center, probes), window.with_window(domain, center, guessed)
+        limited = [index for index in declared if window.has_limits(domain.axes[index])]
+        on_trial = fresh and domain.x0 is not None
+        guess = cls(declared | guessed, list(guessed), center, limited, on_trial)
+        return guess, window.with_window(domain, center, guessed, const.TRIAL_WINDOW)
 
     def first_radii(self, domain: Domain) -> Array | None:
         """For the first descent, if it starts from a guess and needs no wide look around."""
-        if not self.scales or domain.x0 is None:
+        if self.on_trial or not self.scales or domain.x0 is None:
             return None
-        return window.first_radii(domain, self.scales)
+        return window.first_radii(domain, self.center, self.scales)
+
+    def review(self, ledger: Ledger) -> Domain:
+        """Before each ask, when a whole batch is in. Returns the domain to search from now on."""
+        if self.on_trial:
+            # A guess that has no result long after the others is not waited for.
+            late = self.turns - 2 * ledger.pending_count >= const.DESIGN_POINTS
+            tried = ledger.evaluations >= const.DESIGN_POINTS and (_start_rank(ledger) or late)
+            return self._judge(ledger) if tried or not self.guessed else ledger.domain
+        if self.rival != ledger.best_key:
+            self.rival = None
+        elif self.rival is not None and self.turns >= self.deadline:
+            return self.give_up(ledger.domain, self.guessed)
+        return ledger.domain
 
     def propose(self, ledger: Ledger) -> tuple[Array, Phase] | None:
         """A probe, once the start's rank is known; now and then, a point of a long ray."""
-        domain, best, start, rng = (
-            ledger.domain,
-            ledger.best,
-            _start_rank(ledger),
-            ledger.unseen.rng,
-        )
+        domain, best, rng = ledger.domain, ledger.best, ledger.unseen.rng
         phase = Phase.START if self.probes else Phase.RAY
-        if self.probes and self.probes.unsent and start and start[1] < math.inf:
+        if self.probes and self.probes.unsent and _has_value(_start_rank(ledger)):
             return self.probes.next_point(domain, rng), phase
         self.turns += 1
         if best is not None and self.turns < const.LONG_RAY_DELAY * len(self.limited):
@@ -82,9 +93,12 @@ class Guess:
 
     def update(self, ledger: Ledger, x: Array, rank: Rank | None, improved: bool) -> Domain:
         """Take a result, or None if it will not come. Returns the domain to search from now on."""
-        domain, best, leader = ledger.domain, ledger.best, x if improved else None
-        if self.probes is not None and (start := _start_rank(ledger)) is not None:
-            domain = self._take_probe(self.probes, domain, x.tobytes(), rank, start)
+        domain, leader = ledger.domain, x if improved else None
+        best = None if ledger.best_key == self.rival else ledger.best
+        if self.on_trial:
+            return domain
+        if self.probes is not None:
+            domain = self._take_probe(self.probes, domain, x.tobytes(), rank, _start_rank(ledger))
             # The window stays while the probes are out, and then catches up with the best of them.
             leader = best if self.probes is None else None
         elif leader is None and best is not None and domain.beyond_box(best):
@@ -95,31 +109,52 @@ class Guess:
             return self._zoom(domain, best, gained=leader is not None)
         return domain
 
-    def _take_probe(
-        self, probes: ScaleProbes, domain: Domain, key: bytes, rank: Rank | None, start: Rank
-    ) -> Domain:
-        if start[1] == math.inf:
-            probes.unsent = []  # There is nothing to compare with.
-        elif rank is None:
-            probes.out.pop(key, None)
-        elif key in probes.out:
-            probes.record(domain, key, rank[1], start[1], better=rank < start)
-        # Once a long ray is due, the probes that are still out are not waited for.
-        if probes.unsent or (probes.out and self.turns < const.LONG_RAY_PERIOD + len(self.scales)):
-            return domain
-        self.probes = None
-        if probes.refuted:
-            return self.give_up(domain, probes.doubted)
-        changed = {index: probes.scales[index] for index in probes.rounds}
-        self.scales |= changed
-        return window.with_window(domain, self.center, changed)
-
     def give_up(self, domain: Domain, variables: list[int]) -> Domain:
         """Search these variables' whole ranges from now on."""
         self.scales = {i: scale for i, scale in self.scales.items() if i not in variables}
         self.limited = [index for index in self.limited if index not in variables]
-        self.probes, self.ray = None, []
+        self.on_trial, self.rival, self.probes, self.ray = False, None, None, []
         return window.without_window(domain, variables)
+
+    def _judge(self, ledger: Ledger) -> Domain:
+        """A guess is good if it beats all the other points. If not, it may still catch up."""
+        wide, x0 = ledger.domain, self.center
+        bounded = [*self.guessed, *self.limited]
+        domain = window.with_window(wide, x0, {index: self.scales[index] for index in bounded})
+        self.on_trial = False
+        self.limited = [index for index in bounded if window.is_soft(domain.axes[index])]
+        ranks = [outcome[:2] for _, outcome in ledger.elite()[:2]]
+        if self.guessed and (ranks[0] != _start_rank(ledger) or ranks[0] == ranks[-1]):
+            # The smaller a guess is beside its range, the less likely it is an accident.
+            loose = [domain.axes[index] for index in self.guessed if index in self.limited]
+            patience = int(const.GUESS_PATIENCE * sum(map(window.looseness, loose)))
+            self.rival, self.deadline = ledger.best_key, self.turns + patience
+            if not patience:
+                domain = self.give_up(domain, self.guessed)
+                if not self.scales and domain.axes == wide.axes:
+                    return wide  # The search goes on as if there had been no guess.
+        # Where the trial did not span the range, the window follows better points instead.
+        self.guessed = [i for i in self.guessed if not window.is_soft(wide.axes[i])]
+        soft = {i: scale for i, scale in self.scales.items() if window.is_soft(domain.axes[i])}
+        zeros = [index for index in self.guessed if index in self.scales and not x0[index]]
+        self.probes = ScaleProbes.plan(soft, zeros)
+        return window.without_window(domain, [])  # A new domain, even if only the radii change.
+
+    def _take_probe(
+        self, probes: ScaleProbes, domain: Domain, key: bytes, rank: Rank | None, start: Rank | None
+    ) -> Domain:
+        if start is not None and _has_value(start):
+            probes.record(domain, key, rank, start)
+        if probes.refuted:
+            return self.give_up(domain, probes.zeros)
+        # Once a long ray is due, the probes that are still out are not waited for.
+        waiting = probes.out and self.turns < const.LONG_RAY_PERIOD + len(self.scales)
+        if start is None or (_has_value(start) and (probes.unsent or waiting)):
+            return domain
+        self.probes = None
+        changed = {i: scale for i, scale in probes.scales.items() if scale != self.scales[i]}
+        self.scales |= changed
+        return window.with_window(domain, self.center, changed)
 
     def _follow(self, domain: Domain, best: Array) -> Domain:
         """Move the window to a best point at its edge or beyond. The way there is the new scale."""
@@ -154,6 +189,10 @@ class Guess:
         self.scales |= shrunk
         self.center, self.gained_at = best, math.inf
         return window.with_window(domain, best, shrunk)
+
+
+def _has_value(rank: Rank | None) -> bool:
+    return rank is not None and rank[1] < math.inf
 
 
 def _start_rank(ledger: Ledger) -> Rank | None:

@@ -8,75 +8,74 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dfds import _constants as const
+from dfds._machine.outcome import Rank
 from dfds._space.domain import Domain
 from dfds._strategy import Array
 
-WIDE = -1  # In place of a variable: a probe that moves them all, by a share of the whole box.
+Group = tuple[int, ...]  # The variables that one probe moves.
+WIDE: Group = ()  # A probe that moves the variables guessed as 0, by a share of their ranges.
 
 
 @dataclass(slots=True)
 class ScaleProbes:
     """A scale is right when a step of that size changes the value visibly, but not enormously.
 
-    A few wide probes go first. If one beats the guess, it was no guess but a start in an ordinary
-    box, such as a host's default in the centre.
+    A guess of 0 has no size, so wide probes go first. If one gains, it was only a default start.
     """
 
     scales: dict[int, float]
-    doubted: list[int]  # The variables that the wide probes move.
-    unsent: list[int]  # The variables to probe, last first.
-    out: dict[bytes, int] = field(default_factory=dict)  # By point, the variable that it probes.
-    rounds: dict[int, int] = field(default_factory=dict)
+    zeros: list[int]  # The variables that the wide probes move.
+    unsent: list[Group]  # Last first.
+    out: dict[bytes, Group] = field(default_factory=dict)  # By point.
+    rounds: dict[Group, int] = field(default_factory=dict)
     wide_move: list[float] = field(default_factory=list)  # To be tried in reverse.
     refuted: bool = False
 
     @classmethod
-    def plan(cls, domain: Domain, scales: dict[int, float], guessed: list[int]) -> ScaleProbes:
-        axes = domain.axes
-        assert domain.x0 is not None
-        spans = {
-            i: (axes[i].ceiling - axes[i].floor) / scales[i] * const.GUESS_STEP for i in guessed
-        }
-        # A guess of some size, in a range that dwarfs it, is no host's default and no accident.
-        meant = any(domain.x0[i] and span > const.SURELY_LOOSE for i, span in spans.items())
-        doubted = [] if meant else [i for i, span in spans.items() if span < const.BEYOND_DOUBT]
-        wide = [WIDE] * (const.WIDE_PROBES if doubted else 0)
-        return cls(scales, doubted, [*reversed(scales), *wide])
+    def plan(cls, scales: dict[int, float], zeros: list[int]) -> ScaleProbes:
+        variables, count = tuple(scales), min(len(scales), const.SCALE_PROBES)
+        groups = [variables[first::count] for first in reversed(range(count))]
+        return cls(scales, zeros, groups + [WIDE] * (const.WIDE_PROBES if zeros else 0))
 
     def next_point(self, domain: Domain, rng: np.random.Generator) -> Array:
         assert domain.x0 is not None
-        variable, x = self.unsent.pop(), domain.x0.copy()
-        if variable == WIDE:
-            loose = self.doubted
-            halves = domain.ceiling[loose] / 2 - domain.floor[loose] / 2
-            fresh = rng.choice([-2.0, 2.0], len(loose)) * const.WIDE_STEP * halves
+        group, x, zeros = self.unsent.pop(), domain.x0.copy(), self.zeros
+        if group == WIDE:
+            halves = domain.ceiling[zeros] / 2 - domain.floor[zeros] / 2
+            fresh = rng.choice([-2.0, 2.0], len(zeros)) * const.WIDE_STEP * halves
             move = -np.array(self.wide_move) if self.wide_move else fresh
             self.wide_move = [] if self.wide_move else move.tolist()
-            x[loose] += move
-        else:
-            scale = self.scales[variable]
-            x[variable] += scale if x[variable] + scale <= domain.ceiling[variable] else -scale
+            x[zeros] += move
+        for index in group:
+            scale = self.scales[index]
+            x[index] += scale if x[index] + scale <= domain.ceiling[index] else -scale
         x = domain.nearest_allowed(x)
-        self.out[x.tobytes()] = variable
+        self.out[x.tobytes()] = group
         return x
 
-    def record(self, domain: Domain, key: bytes, value: float, start: float, better: bool) -> None:
-        """Take a probe's value, beside that of the guess."""
-        variable = self.out.pop(key)
-        if variable == WIDE:
-            if better:
-                self.refuted, self.unsent, self.out = True, [], {}
+    def record(self, domain: Domain, key: bytes, rank: Rank | None, start: Rank) -> None:
+        """Take a probe's rank, or None if it will not come, beside that of the guess."""
+        group = self.out.pop(key, None)
+        if group is None or rank is None:
             return
-        change, axis = abs(value - start), domain.axes[variable]
-        scale, rounds = self.scales[variable], self.rounds.get(variable, 0)
-        if change <= const.FAINT_CHANGE * abs(start) and rounds >= 0:
-            scale, rounds = scale * const.SCALE_LEAP, rounds + 1
-        elif change > const.HUGE_CHANGE * abs(start) > 0 and rounds <= 0 and not better:
+        if group == WIDE:
+            self.refuted |= rank < start
+            return
+        change, size, rounds = abs(rank[1] - start[1]), abs(start[1]), self.rounds.get(group, 0)
+        if change <= const.FAINT_CHANGE * size and rounds >= 0:
+            factor, rounds = const.SCALE_LEAP, rounds + 1
+        elif change > const.HUGE_CHANGE * size > 0 and rounds <= 0 and not rank < start:
             # As if the rise were a parabola's. A failure tells only that the step was too long.
-            ratio = math.sqrt(abs(start) / change) if change < math.inf else 0.1
-            scale, rounds = scale * max(ratio, const.SCALE_LEAP**-2), rounds - 1
+            ratio = math.sqrt(size / change) if change < math.inf else 0.1
+            factor, rounds = max(ratio, const.SCALE_LEAP**-2), rounds - 1
         else:
             return
-        if axis.step <= scale < axis.ceiling - axis.floor and abs(rounds) <= const.SCALE_ROUNDS:
-            self.scales[variable], self.rounds[variable] = scale, rounds
-            self.unsent.insert(0, variable)
+        scaled = {
+            index: scale
+            for index, axis in zip(group, (domain.axes[i] for i in group), strict=True)
+            if axis.step <= (scale := factor * self.scales[index]) < axis.ceiling - axis.floor
+        }
+        if scaled and abs(rounds) <= const.SCALE_ROUNDS:
+            self.scales |= scaled
+            self.rounds[group] = rounds
+            self.unsent.insert(0, group)

@@ -1,4 +1,4 @@
-"""Which variables' bounds are loose, and the part of the box that is searched for them."""
+"""The scales that a guess implies, and the part of the box that is searched at those scales."""
 
 from __future__ import annotations
 
@@ -16,22 +16,13 @@ _LARGEST = 1e300  # A window's width must be a float.
 
 
 def guessed_scales(domain: Domain) -> dict[int, float]:
-    """By index, the variables whose range dwarfs their guess, each with the size of that guess."""
+    """By index, a first step for each ordered variable that has none declared."""
     if domain.x0 is None:
         return {}
-    sizes, ratios = {}, {}
-    for index, (axis, guess) in enumerate(zip(domain.axes, domain.x0.tolist(), strict=True)):
-        plain = not (axis.log or axis.categorical or _is_soft(axis)) and axis.step in (0, 1)
-        if plain and axis.low < axis.high:
-            sizes[index] = max(abs(guess), axis.step) or 1.0
-            ratios[index] = (axis.high - axis.low) / sizes[index]
-    # Chance alone puts one of many guesses near zero, but not most of them.
-    mostly = bool(ratios) and sorted(ratios.values())[len(ratios) // 2] > const.MOSTLY_LOOSE
-    least = const.MOSTLY_LOOSE if mostly else const.SURELY_LOOSE
     return {
-        i: max(sizes[i] * const.GUESS_STEP, domain.axes[i].step)
-        for i, ratio in ratios.items()
-        if ratio > least
+        index: max(const.GUESS_STEP * (abs(float(domain.x0[index])) or 1.0), axis.step)
+        for index in domain.free[~domain.unordered].tolist()
+        if not is_soft(axis := domain.axes[index])
     }
 
 
@@ -40,18 +31,22 @@ def declared_scales(domain: Domain) -> dict[int, float]:
     return {
         index: (axis.high - axis.low) * const.FIRST_RADIUS
         for index, axis in enumerate(domain.axes)
-        if _is_soft(axis)
+        if is_soft(axis)
     }
 
 
-def with_window(domain: Domain, center: Array, scales: dict[int, float]) -> Domain:
-    """The domain, with each of these variables searched within some scales of the centre."""
+def with_window(
+    domain: Domain, center: Array, scales: dict[int, float], steps: float | None = None
+) -> Domain:
+    """The domain, with each of these variables searched within so many steps of the centre."""
     if not scales:
         return domain
     axes = list(domain.axes)
     for index, scale in scales.items():
         axis, middle = axes[index], float(center[index])
-        reach = min(max(const.WINDOW * scale, 1e4 * math.ulp(middle)), _LARGEST)
+        if axis.log or (axis.step and (axis.step != 1 or axis.floor % 1)):
+            continue  # Whoever declares such a scale or grid has thought about its range.
+        reach = min(max((steps or const.WINDOW) * scale, 1e4 * math.ulp(middle)), _LARGEST)
         low, high = max(middle - reach, axis.floor), min(middle + reach, axis.ceiling)
         if axis.step:
             low, high = float(math.floor(low)), float(math.ceil(high))
@@ -72,21 +67,25 @@ def without_window(domain: Domain, variables: list[int]) -> Domain:
     return Domain(tuple(axes), domain.x0, domain.shape, domain.anchor)
 
 
+def looseness(axis: Axis) -> float:
+    """The powers of ten by which the window falls short of the range."""
+    return math.log10(axis.ceiling / 2 - axis.floor / 2) - math.log10(axis.high / 2 - axis.low / 2)
+
+
 def has_limits(axis: Axis) -> bool:
     """An `Unbounded` variable that lacks one is given one, at least this far out."""
     return max(-axis.floor, axis.ceiling) < FAR
 
 
-def first_radii(domain: Domain, scales: dict[int, float]) -> Array:
+def first_radii(domain: Domain, center: Array, scales: dict[int, float]) -> Array:
     """For each free variable, how far the first descent reaches in the unit cube."""
-    radii = np.full(len(domain.axes), const.FIRST_RADIUS)
-    for index, scale in scales.items():
-        axis = domain.axes[index]
-        radii[index] = min(scale / 2 / (axis.high / 2 - axis.low / 2), const.FIRST_RADIUS)
-    return radii[domain.free]
+    steps = np.array([scales.get(index, math.inf) for index in domain.free.tolist()])
+    with np.errstate(all="ignore"):
+        slopes = domain.linearize(domain.to_unit(center))[1]
+        return np.fmin(steps / slopes, const.FIRST_RADIUS)
 
 
-def _is_soft(axis: Axis) -> bool:
+def is_soft(axis: Axis) -> bool:
     return axis.low > axis.floor or axis.high < axis.ceiling
 
 

@@ -41,8 +41,9 @@ class NoiseProbe(Part):
         self.waiting = False
         self.next_at: float = math.inf  # The count of results at which to measure anyway.
         if known.noisy or len(self.space.continuous):
+            at_once = self.space.plain or self.space.radii is not None  # A descent may be next.
             self.next_at = (
-                0 if self.space.plain else const.NOISE_PERIOD if known.noisy else const.FIRST_PROBE
+                0 if at_once else const.NOISE_PERIOD if known.noisy else const.FIRST_PROBE
             )
 
     def leads(self) -> bool:
