@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import math
-import warnings
 from functools import cached_property
 from typing import Any, Literal, Unpack
 
-import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
@@ -15,32 +13,33 @@ from pymoo.core.result import Result
 from pymoo.core.termination import Termination
 
 import dfds
-from dfds_pymoo._host import AlgorithmBase, equality_tolerance
+from dfds_pymoo import _pickling
+from dfds_pymoo._host import AlgorithmBase
 from dfds_pymoo._keywords import (
     OWN_KEYWORDS,
     SEARCH_KEYWORDS,
     HostKeywords,
-    check_batch_size,
     check_extras,
     check_keywords,
-    check_operators,
     check_static,
+    check_values,
     warn_of_single_points,
 )
 from dfds_pymoo._memory import Memory
-from dfds_pymoo._operators import stated_vtype
-from dfds_pymoo._optimum import Optimum, Told
-from dfds_pymoo._outcome import check_outcome, constraints_of
+from dfds_pymoo._optimum import Optimum
+from dfds_pymoo._outcome import Told, check_outcome, constraints_of
 from dfds_pymoo._output import DFDSOutput
 from dfds_pymoo._pending import PendingProposals
-from dfds_pymoo._starts import as_population, as_start, point_of, sampled, single_point
+from dfds_pymoo._repair import key_of, repair_all
+from dfds_pymoo._setup import Search, new_search
 from dfds_pymoo._termination import evaluation_budget, read_termination
 from dfds_pymoo._variables import Variables, variables_of
 
-PICKLE_VERSION = 3
-MOST_REPEATS = 1000  # In a row, after which a repair is taken to have no new point left.
-MOST_WAITING = 10  # Repeats of points still out, for each point of a batch, before it is cut short.
-REPAIR_FAILED = "The repair gave a point with NaN or outside the bounds. DFDS skips such points."
+# A repeat is a proposal that the repair leads to an old point.
+MOST_REPEATS = 1000  # After so many repeats in a row, the repair is taken to have no new point.
+MOST_WAITING = (
+    10  # A batch is cut short when so many repeats, for each of its points, await values.
+)
 
 
 class DFDS(AlgorithmBase):
@@ -87,8 +86,7 @@ class DFDS(AlgorithmBase):
         **kwargs: Unpack[HostKeywords],
     ) -> None:
         check_keywords(kwargs)
-        check_batch_size(batch_size)
-        check_operators(sampling, repair)
+        check_values(batch_size, sampling, repair)
         kwargs.setdefault("output", DFDSOutput())
         super().__init__(seed=seed, **kwargs)
         self.variant = variant
@@ -102,7 +100,7 @@ class DFDS(AlgorithmBase):
         self.repair = repair
         dfds.check_options(**{name: getattr(self, name) for name in SEARCH_KEYWORDS})
 
-        self.search: dfds.DFDS | dfds.ParetoSearch | None = None
+        self.search: Search | None = None
         self.phase: dfds.Phase | None = None
         self.failed_directions = 0
         self._pending = PendingProposals()
@@ -112,7 +110,7 @@ class DFDS(AlgorithmBase):
         self._memory = Memory()
         self._stop_reason: dfds.StopReason | None = None
         self._has_batch_size = batch_size is not None
-        self._vtype: type | None = None  # As the operators state it.
+        self._vtype: type | None = None  # The variables' type, if the operators state one.
         self._repeats = 0  # Proposals in a row that the repair led to no new point.
 
     def setup(
@@ -127,32 +125,15 @@ class DFDS(AlgorithmBase):
         check_extras(kwargs, reserved=vars(self))
         kwargs = {name: value for name, value in kwargs.items() if value is not None}
         options = {name: kwargs.get(name, getattr(self, name)) for name in OWN_KEYWORDS}
-        check_batch_size(options["batch_size"])
-        check_operators(options["sampling"], options["repair"])
+        check_values(options["batch_size"], options["sampling"], options["repair"])
         kwargs["termination"] = read_termination(kwargs.get("termination", self.termination))
         check_static(kwargs.get("callback", self.callback))
-
-        sampling, repair = options["sampling"], options["repair"]
-        # The samples decide the search's variables, so they need its seed before it exists.
-        seed = dfds.DFDS([(0, 1)], variant="paper", seed=options["seed"]).settings.seed
-        items = sampled(sampling, problem, options["batch_size"], seed)
-        vtype = stated_vtype(problem, list(map(point_of, items)), callable(sampling), repair)
-        variables = variables_of(problem, vtype)
-        x0 = single_point(options["x0"])
-        keywords = {name: options[name] for name in SEARCH_KEYWORDS}
-        keywords["seed"] = seed
-        keywords["x0"] = None if x0 is None else variables.to_vector(x0, "x0")
-        keywords["equality_tolerance"] = equality_tolerance()
-        search: dfds.DFDS | dfds.ParetoSearch
-        if problem.n_obj == 1:
-            search = dfds.DFDS(variables.bounds, **keywords)
-        else:
-            search = dfds.ParetoSearch(variables.bounds, problem.n_obj, **keywords)
-        starts = [as_start(item, problem, variables) for item in items]
+        search, vtype, starts = new_search(problem, options)
         if not (self._has_batch_size or "batch_size" in kwargs or self.batch_size > 1):
             warn_of_single_points(problem, kwargs["termination"])
 
-        self.search, self._variables, self._vtype, self._starts = search, variables, vtype, starts
+        self.search, self._vtype, self._starts = search, vtype, starts
+        self._variables = variables_of(problem, vtype)
         super().setup(problem, self.verbose if verbose is None else verbose, progress, **kwargs)
         return self
 
@@ -160,7 +141,7 @@ class DFDS(AlgorithmBase):
     def _variables(self) -> Variables:
         return variables_of(self.problem, self._vtype)
 
-    def _live_search(self) -> dfds.DFDS | dfds.ParetoSearch:
+    def _live_search(self) -> Search:
         if self.problem is None:
             raise RuntimeError("This DFDS has no problem yet. Call setup(problem) first.")
         if self.search is None:
@@ -218,8 +199,9 @@ class DFDS(AlgorithmBase):
         evaluated = [each for each in self._starts if each.evaluated]
         unevaluated = [each for each in self._starts if not each.evaluated]
         count = self._affordable(len(unevaluated))
-        self._memory.out.update(map(self._key, evaluated))
-        new = [each for each in self._repaired(unevaluated[:count]) if self._is_new(each)]
+        self._memory.out.update(key_of(each, self._variables) for each in evaluated)
+        keys = repair_all(unevaluated[:count], self, self._variables)
+        new = [each for each, key in zip(unevaluated, keys, strict=False) if self._is_new(key)]
         self._spent -= len(evaluated)
         self._starts = unevaluated[count:]
         return evaluated + new
@@ -232,13 +214,15 @@ class DFDS(AlgorithmBase):
             proposal = search.ask()
             individual = Individual(X=self._variables.to_host(proposal.x), phase=proposal.phase)
             is_last = search.stop_reason is dfds.StopReason.EXHAUSTED  # The rest would be repeats.
-            if self.repair is None or self._is_new(*self._repaired([individual])):
+            if self.repair is not None:
+                (key,) = repair_all([individual], self, self._variables)
+            if self.repair is None or self._is_new(key):
                 self._repeats = 0
             else:
                 self._repeats += 1
                 is_last |= self._repeats % MOST_REPEATS == 0
                 if individuals or not is_last:
-                    self._skip(proposal, individual)
+                    self._skip(proposal, key)
                     is_last |= (
                         bool(individuals) and len(self._memory.waiting) > MOST_WAITING * count
                     )
@@ -248,41 +232,25 @@ class DFDS(AlgorithmBase):
             individuals.append(individual)
         return individuals
 
-    def _repaired(self, individuals: list[Individual]) -> list[Individual]:
-        if self.repair is not None and individuals:
-            self.repair(self.problem, Population(individuals), random_state=self.random_state)
-        return individuals
-
-    def _key(self, individual: Individual) -> bytes:
-        return self._variables.to_vector(individual.X, "A point from repair").tobytes()
-
-    def _is_new(self, individual: Individual) -> bool:
-        key = self._valid_key(individual)
+    def _is_new(self, key: bytes | None) -> bool:
         return key is not None and (self._memory.claim(key) or self.noisy)
 
-    def _valid_key(self, individual: Individual) -> bytes | None:
-        try:
-            return self._key(individual)
-        except ValueError:  # As when a repair divides by a sum of 0, or rounds past a bound.
-            warnings.warn(REPAIR_FAILED, stacklevel=1)
-            return None
-
-    def _skip(self, proposal: dfds.Proposal, repaired: Individual) -> None:
-        if key := self._valid_key(repaired):
+    def _skip(self, proposal: dfds.Proposal, key: bytes | None) -> None:
+        if key is not None:
             self._memory.waiting.append((proposal, key))
             self._answer_repeats()
         else:
             self._live_search().tell(proposal, math.nan)
 
     def _answer_repeats(self) -> None:
-        """Each is told at its own x, not at the repaired one, or it could be proposed again."""
+        """Tell each repeat at its own x, not at the repaired one, or it could be proposed again."""
         for proposal, known in self._memory.take_answered():
             self._live_search().tell(proposal, known.F, **constraints_of(known, self.problem))
             self._update_optimum([(known, proposal.x)])
 
     def _end_with(self, repeat: Individual) -> None:
         """A generation cannot be empty, so the last holds an old point, marked as evaluated."""
-        if known := self._memory.measured.get(self._key(repeat)):
+        if known := self._memory.measured.get(key_of(repeat, self._variables)):
             repeat.set_by_dict(**known.data, F=known.F, G=known.G, H=known.H, evaluated=set("FGH"))
             self._spent, self._repeats = self._spent - 1, MOST_REPEATS
             self.termination.terminate()
@@ -292,11 +260,14 @@ class DFDS(AlgorithmBase):
         self._open_generation()
         if infills is None:
             raise ValueError("tell got infills=None. Pass the evaluated population from ask.")
-        infills = as_population(infills)
+        if not isinstance(infills, Population):
+            infills = Population(infills if isinstance(infills, Individual) else list(infills))
         if len(infills) == 0:
             return self.opt
         told = [(each, self._variables.to_vector(each.X, "A told individual")) for each in infills]
-        numbers = self._match(told)
+        for individual in infills:
+            check_outcome(individual, self.problem)
+        numbers = self._pending.match(told)
         self._ensure_started()
         self._tell_search(told, numbers)
         self._update_optimum(told)
@@ -310,16 +281,6 @@ class DFDS(AlgorithmBase):
             self._stop_reason = reason
             self.termination.terminate()
         return super().advance(infills, **kwargs)
-
-    def _match(self, told: Told) -> list[int | None]:
-        """Check each individual, and find the number of its proposal."""
-        numbers: list[int | None] = []
-        taken: set[int | None] = set()
-        for individual, x in told:
-            check_outcome(individual, self.problem)
-            numbers.append(self._pending.match(individual, x, taken))
-            taken.add(numbers[-1])
-        return numbers
 
     def _tell_search(self, told: Told, numbers: list[int | None]) -> None:
         search = self._live_search()
@@ -337,13 +298,7 @@ class DFDS(AlgorithmBase):
             self.failed_directions = search.failed_directions
 
     def _update_optimum(self, told: Told) -> None:
-        search = self._live_search()
-        if isinstance(search, dfds.ParetoSearch):
-            opt = self._optimum.pareto_front(told, search.front)
-        elif self.noisy:
-            opt = self._optimum.estimate(told, search.recommendation, self._variables, self._memory)
-        else:
-            opt = self._optimum.best(told)
+        opt = self._optimum.update(told, self._live_search(), self._variables, self._memory)
         if opt is not None:
             self.opt = opt
 
@@ -370,36 +325,7 @@ class DFDS(AlgorithmBase):
         return result
 
     def __getstate__(self) -> dict[str, Any]:
-        """Only public classes and plain data, so that later releases can load it."""
-        state = {**self.__dict__, "_version": PICKLE_VERSION}
-        state.pop("_variables", None)
-        if self._is_copied_for_history():  # There, a growing search would cost O(n²).
-            state.update(search=None, sampling=None)
-            state.update(_pending={}, _memory={}, _optimum={"rank": self._optimum.rank})
-        else:
-            state.update(_pending=vars(self._pending), _optimum=vars(self._optimum))
-            state.update(_memory=vars(self._memory))
-        return state
+        return _pickling.dump(self.__dict__, self._is_copied_for_history())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        version = state.pop("_version")
-        if version > PICKLE_VERSION:
-            raise ValueError(
-                f"This DFDS was pickled in format {version}, but this release reads formats up "
-                f"to {PICKLE_VERSION}. Upgrade dfds to load it."
-            )
-        if version == 1:
-            pending = dict(state.pop("_tickets"))
-            pending["proposals"] = pending.pop("pending", {})
-            state.update(_pending=pending, _optimum={"rank": state.pop("_best_rank")}, noisy=False)
-        if version < 3:
-            state.update(_has_batch_size=state["batch_size"] > 1, _vtype=None, _repeats=0)
-            measured = {
-                key: Individual(F=np.array([math.inf]), G=G, H=H)  # F was not kept.
-                for key, (G, H) in state["_optimum"].pop("constraints", {}).items()
-            }
-            state["_memory"] = {"measured": measured}
-        self.__dict__.update(state)
-        self._pending = PendingProposals(**state["_pending"])
-        self._optimum = Optimum(**state["_optimum"])
-        self._memory = Memory(**state["_memory"])
+        self.__dict__.update(_pickling.load(state))

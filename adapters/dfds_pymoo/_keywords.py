@@ -77,7 +77,14 @@ def _unknown(name: str, meant: str | None) -> TypeError:
     return TypeError(f"DFDS has no keyword {name!r}. {fix}")
 
 
-def check_operators(sampling: Any, repair: Any) -> None:
+def check_values(batch_size: Any, sampling: Any, repair: Any) -> None:
+    """The keywords that the search does not check, since it does not get them."""
+    is_whole = isinstance(batch_size, Integral) and not isinstance(batch_size, bool)
+    if batch_size is not None and not (is_whole and batch_size >= 1):
+        raise ValueError(
+            f"batch_size is {batch_size!r}, but it must be a whole number of at least 1. "
+            "Set it to the number of evaluations that can run at once."
+        )
     points = isinstance(sampling, Individual | Collection) and not isinstance(sampling, str)
     if not (sampling is None or points or isinstance(sampling, Sampling)):
         raise TypeError(
@@ -86,16 +93,6 @@ def check_operators(sampling: Any, repair: Any) -> None:
         )
     if repair is not None and (isinstance(repair, type) or not callable(repair)):
         raise TypeError(f"repair is {repair!r}, but it must be an operator. Pass a Repair object.")
-
-
-def check_batch_size(batch_size: Any) -> None:
-    if batch_size is None:
-        return
-    if isinstance(batch_size, bool) or not isinstance(batch_size, Integral) or int(batch_size) < 1:
-        raise ValueError(
-            f"batch_size is {batch_size!r}, but it must be a whole number of at least 1. "
-            "Set it to the number of evaluations that can run at once."
-        )
 
 
 def warn_of_single_points(problem: Problem, termination: Termination) -> None:

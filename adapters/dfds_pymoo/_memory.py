@@ -9,7 +9,8 @@ from pymoo.core.individual import Individual
 import dfds
 from dfds_pymoo._outcome import rank_of
 
-# So many evaluations are never forgotten. The search's model chooses among fewer.
+# So many of the latest and of the best evaluations are always kept. The search's model, which
+# picks the point to recommend under noise, looks at fewer.
 KEPT_LATEST = 2500
 KEPT_BEST = 500
 
@@ -18,9 +19,10 @@ KEPT_BEST = 500
 class Memory:
     """A point's key is the bytes of its vector."""
 
-    measured: dict[bytes, Individual] = field(default_factory=dict)  # The latest last.
+    measured: dict[bytes, Individual] = field(default_factory=dict)  # From oldest to latest.
     out: set[bytes] = field(default_factory=set)  # Handed out, but not yet told.
-    waiting: list[tuple[dfds.Proposal, bytes]] = field(default_factory=list)  # Repeats of those.
+    # Proposals that the repair led to a point that is out, each with that point's key.
+    waiting: list[tuple[dfds.Proposal, bytes]] = field(default_factory=list)
 
     def claim(self, key: bytes) -> bool:
         """Whether the point is new. If so, it counts as out from now on."""

@@ -58,7 +58,7 @@ def _check_arrangement(problem: Problem, points: Sequence[Any], drawn: bool, rep
     message = f"{cause} {_FIXED_SIZE if is_subset else _RANDOM_KEYS}"
     if drawn:
         raise ValueError(message)
-    warnings.warn(message, stacklevel=4)  # They may be mere starting points.
+    warnings.warn(message, stacklevel=5)  # Given points may be mere starting points.
 
 
 def _are_rearrangements(points: Sequence[Any]) -> bool:

@@ -10,28 +10,33 @@ from pymoo.core.population import Population
 
 import dfds
 from dfds_pymoo._memory import Memory
-from dfds_pymoo._numbers import Array
-from dfds_pymoo._outcome import Rank, rank_of
+from dfds_pymoo._outcome import Rank, Told, rank_of
 from dfds_pymoo._variables import Variables
-
-Told = list[tuple[Individual, Array]]  # Individuals, each with its vector.
 
 
 @dataclass
 class Optimum:
-    """Each method takes in told individuals, and returns the new `opt`, or None for no change."""
-
-    rank: Rank | None = None  # Of the first individual of `opt`.
+    rank: Rank | None = None  # The rank of the first individual of `opt`.
     points: tuple[dfds.ParetoPoint, ...] = ()
     front: dict[bytes, Individual] = field(default_factory=dict)  # By x and F: x may be told twice.
 
-    def best(self, told: Told) -> Population | None:
+    def update(
+        self,
+        told: Told,
+        search: dfds.DFDS | dfds.ParetoSearch,
+        variables: Variables,
+        memory: Memory,
+    ) -> Population | None:
+        """The new `opt` after the search was told these individuals, or None for no change."""
+        if isinstance(search, dfds.ParetoSearch):
+            if points := search.front:
+                return self._front(told, points)
+        elif search.settings.noisy and (point := search.recommendation):
+            return self._estimate(told, point, variables, memory)
         rank, index = min((rank_of(each), index) for index, (each, _) in enumerate(told))
         return self._new([told[index][0]]) if self.rank is None or rank < self.rank else None
 
-    def pareto_front(self, told: Told, points: tuple[dfds.ParetoPoint, ...]) -> Population | None:
-        if not points:
-            return self.best(told)
+    def _front(self, told: Told, points: tuple[dfds.ParetoPoint, ...]) -> Population | None:
         if points is self.points:
             return None
         known = {x.tobytes() + each.F.tobytes(): each for each, x in reversed(told)} | self.front
@@ -39,12 +44,10 @@ class Optimum:
         self.points, self.front = points, {key: known[key] for key in keys}
         return self._new(list(self.front.values()))
 
-    def estimate(
-        self, told: Told, point: dfds.Point | None, variables: Variables, memory: Memory
-    ) -> Population | None:
+    def _estimate(
+        self, told: Told, point: dfds.Point, variables: Variables, memory: Memory
+    ) -> Population:
         """The recommended point, with the estimate as its F, and all else as last measured."""
-        if point is None:
-            return self.best(told)
         last = memory.measured.get(point.x.tobytes())
         unmeasured = [np.full(np.size(values), np.nan) for values in told[0][0].get("G", "H")]
         G, H = last.get("G", "H") if last else unmeasured

@@ -8,9 +8,10 @@ from typing import Any
 from pymoo.core.individual import Individual
 from pymoo.core.problem import Problem
 
-from dfds_pymoo._numbers import as_floats
+from dfds_pymoo._numbers import Array, as_floats
 
 Rank = tuple[bool, float, float]
+Told = list[tuple[Individual, Array]]  # Individuals, each with its vector.
 
 
 def check_outcome(individual: Individual, problem: Problem) -> None:

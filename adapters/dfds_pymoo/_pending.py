@@ -11,6 +11,7 @@ from pymoo.core.individual import Individual
 
 import dfds
 from dfds_pymoo._numbers import Array
+from dfds_pymoo._outcome import Told
 
 TAG = "dfds_ticket"  # A key of `Individual.data`. Stored individuals have it, so it cannot change.
 
@@ -34,8 +35,16 @@ class PendingProposals:
         tags = [each.data[TAG] for each in individuals if TAG in each.data]
         return [self.proposals.pop(number) for _, number, _ in tags]
 
-    def match(self, individual: Individual, x: Array, taken: Container[int | None]) -> int | None:
-        """The number of the pending proposal that this answers, or None for an outside point."""
+    def match(self, told: Told) -> list[int | None]:
+        """The number of the pending proposal that each answers, or None for an outside point."""
+        numbers: list[int | None] = []
+        taken: set[int | None] = set()
+        for individual, x in told:
+            numbers.append(self._number(individual, x, taken))
+            taken.add(numbers[-1])
+        return numbers
+
+    def _number(self, individual: Individual, x: Array, taken: Container[int | None]) -> int | None:
         run, number, asked = individual.data.get(TAG, (None, 0, b""))
         if run == self.run and number < self.issued:
             if number in self.proposals and number not in taken:

@@ -59,9 +59,3 @@ def as_start(item: Individual | Any, problem: Problem, variables: Variables) -> 
     if individual.evaluated:
         check_outcome(individual, problem)
     return individual
-
-
-def as_population(individuals: Any) -> Population:
-    if isinstance(individuals, Population):
-        return individuals
-    return Population(individuals if isinstance(individuals, Individual) else list(individuals))

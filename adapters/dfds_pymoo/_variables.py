@@ -29,16 +29,12 @@ class ArrayVariables:
     def __init__(self, problem: Problem, vtype: type | None) -> None:
         self.dtype = _whole_type(problem.vtype) or vtype or float
         is_bits = self.dtype is bool and problem.xl is None and problem.xu is None
-        self.low = _limits("xl", 0 if is_bits else problem.xl, problem.n_var)
-        self.high = _limits("xu", 1 if is_bits else problem.xu, problem.n_var)
+        low = _limits("xl", 0 if is_bits else problem.xl, problem.n_var)
+        high = _limits("xu", 1 if is_bits else problem.xu, problem.n_var)
         if self.dtype is bool:
-            self.low, self.high = np.clip([self.low, self.high], 0, 1).tolist()
-        self.names = [f"x[{index}]" for index in range(problem.n_var)]
+            low, high = np.clip([low, high], 0, 1).tolist()
         kind = dfds.Real if self.dtype is float else dfds.Integer
-        self.bounds = [
-            _bounded(kind, low, high, name)
-            for low, high, name in zip(self.low, self.high, self.names, strict=True)
-        ]
+        self.bounds = [_bounded(kind, low[i], high[i], f"x[{i}]") for i in range(problem.n_var)]
 
     def to_host(self, x: Array) -> NDArray[Any]:
         return x.astype(self.dtype)
@@ -49,17 +45,13 @@ class ArrayVariables:
             x = as_floats(X) + 0.0  # No negative zeros: points are compared by their bytes.
         except (TypeError, ValueError):
             x = None
-        if x is None or x.shape != (len(self.low),):
+        if x is None or x.shape != (len(self.bounds),):
             raise ValueError(
-                f"{what} is {X!r}, but a point of this problem is {len(self.low)} numbers. "
+                f"{what} is {X!r}, but a point of this problem is {len(self.bounds)} numbers. "
                 "Give one number for each variable."
             )
-        whole = self.dtype is not float
-        for name, number, low, high in zip(
-            self.names, x.tolist(), self.low, self.high, strict=True
-        ):
-            if whole or not low <= number <= high:
-                _check_number(what, name, number, low, high, whole=whole)
+        for variable, number in zip(self.bounds, x.tolist(), strict=True):
+            _check_number(what, variable, number)
         return x
 
 
@@ -83,9 +75,13 @@ class MixedVariables:
                 f"{what} is {X!r}, but a point of this problem is a dictionary with the keys "
                 f"{list(self.variables)}. Give one value for each."
             )
-        return np.array(
-            [_number(what, name, kind, X[name]) for name, kind in self.variables.items()]
-        )
+        numbers = [
+            _option_index(name, kind, X[name])
+            if isinstance(kind, host.Choice)
+            else _number(what, variable, X[name])
+            for (name, kind), variable in zip(self.variables.items(), self.bounds, strict=True)
+        ]
+        return np.array(numbers, dtype=float)
 
 
 Variables = ArrayVariables | MixedVariables
@@ -148,15 +144,14 @@ def _core_variable(name: str, kind: host.Variable) -> Any:
     )
 
 
-def _number(what: str, name: Any, kind: host.Variable, value: Any) -> float:
-    if isinstance(kind, host.Choice):
-        return float(_option_index(name, kind, value))
+def _number(what: str, variable: dfds.Real | dfds.Integer, value: Any) -> float:
     try:
         number = as_floats(value).item() + 0.0
     except (TypeError, ValueError):
-        raise ValueError(f"{what} has {name} = {value!r}, but it must be a number.") from None
-    low, high = (0, 1) if isinstance(kind, host.Binary) else kind.bounds
-    _check_number(what, name, number, low, high, whole=not isinstance(kind, host.Real))
+        raise ValueError(
+            f"{what} has {variable.name} = {value!r}, but it must be a number."
+        ) from None
+    _check_number(what, variable, number)
     return number
 
 
@@ -171,14 +166,13 @@ def _option_index(name: Any, choice: host.Choice, value: Any) -> int:
     raise ValueError(f"{name} is {value!r}, which is not an option. Use one of {choice.options!r}.")
 
 
-def _check_number(
-    what: str, name: Any, number: float, low: float, high: float, *, whole: bool
-) -> None:
+def _check_number(what: str, variable: dfds.Real | dfds.Integer, number: float) -> None:
     """The core checks too, but point by point, and a population must be taken whole or not."""
+    name, low, high = variable.name, variable.low, variable.high
     if not low <= number <= high:
         raise ValueError(
             f"{what} has {name} = {number}, outside its bounds [{low}, {high}]. "
             "Move the point inside, or widen the bounds."
         )
-    if whole and number != round(number):
+    if isinstance(variable, dfds.Integer) and number != round(number):
         raise ValueError(f"{what} has {name} = {number}, but it must be a whole number. Round it.")
