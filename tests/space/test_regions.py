@@ -182,3 +182,8 @@ def test_a_test_that_overwrites_its_argument_does_no_harm(variant):
 def test_bad_regions(region, x0, message):
     with pytest.raises((TypeError, ValueError), match=message):
         dfds.DFDS([(0, 1)] * 2, region=region, x0=x0)
+
+
+def test_a_small_ball_is_found_among_integers_with_far_bounds():
+    search = dfds.DFDS([dfds.Integer(-(10**18), 10**18)], region=dfds.Ball([3], 1), seed=0)
+    assert search.ask().x[0] in (2, 3, 4)

@@ -48,7 +48,7 @@ def _near(x0: Array, space: Space) -> Space:
 
 
 def _nearest_to_center(ball: BallShape, space: Space) -> Array:
-    x = _on_grid(ball.center, space)
+    x = space.nearest_allowed(ball.center)
     distance = math.hypot(*(x - ball.center))
     if not ball.admits(x):
         raise ValueError(
@@ -117,13 +117,4 @@ def _chebyshev_center(
     if result.x is None:
         return None, 0.0
     corner[space.free] += unit * result.x[:-1]
-    return _on_grid(corner, space), float(result.x[-1])
-
-
-def _on_grid(x: Array, space: Space) -> Array:
-    """The nearest allowed point."""
-    x = np.clip(x, space.floor, space.ceiling)
-    where, low = space.free[space.discrete], space.low[space.discrete]
-    step = space.step[space.discrete]
-    x[where] = low + np.rint((x[where] - low) / step) * step
-    return space.read_point(x, "A point of the region")
+    return space.nearest_allowed(corner), float(result.x[-1])

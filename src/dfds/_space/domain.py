@@ -67,14 +67,6 @@ class Domain(Space):
         axes = tuple(map(Axis.widened_for, self.axes, x.tolist()))
         return Domain(axes, self.x0, self.shape, self.anchor)
 
-    def nearest_allowed(self, x: Array) -> Array:
-        """Within the hard limits and on the grid, though maybe outside the box or the region."""
-        x = np.clip(x, self.floor, self.ceiling) + 0.0
-        if self.discrete.size:
-            where = self.free[self.discrete]
-            x[where] = self._on_grid(x[where], within_box=False)
-        return np.clip(x, self.floor, self.ceiling)
-
     def read_evaluated(self, point: Any, reach: float | None) -> Array:
         """A point that the caller evaluated. With `reach`, it may lie that far outside the cube."""
         x = self.read_point(point, "x", any_size=reach is not None)

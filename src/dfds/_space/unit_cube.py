@@ -153,6 +153,14 @@ class Space:
         values = x[self.free]
         return bool(((values < self.low) | (values > self.high)).any())
 
+    def nearest_allowed(self, x: Array) -> Array:
+        """Within the hard limits and on the grid, though maybe outside the box or the region."""
+        x = np.clip(x, self.floor, self.ceiling) + 0.0
+        if self.discrete.size:
+            where = self.free[self.discrete]
+            x[where] = self._on_grid(x[where], within_box=False)
+        return np.clip(x, self.floor, self.ceiling)
+
     def read_point(self, point: Any, name: str, *, any_size: bool = False) -> Array:
         """A caller's point as a new array, checked against the hard limits and the grid."""
         if not isinstance(point, np.ndarray):
