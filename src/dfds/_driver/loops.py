@@ -8,31 +8,31 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from dfds._driver.evaluation.errors import Raised
 from dfds._driver.evaluation.objective import Objective
-from dfds._driver.recorded_search import Asked
 from dfds._driver.run import Run
 from dfds._driver.workers.executors import Workers
 from dfds._driver.workers.task import Reply, Task, log_error
+from dfds._machine.records import Proposal
 
-_RECOUNT_SECONDS = 1.0  # A cluster gains and loses workers.
+_RECOUNT_SECONDS = 1.0  # How often workers are counted, since a cluster gains and loses them.
 _SMALLEST_BATCH = 8
 _LARGEST_REFINED_BATCH = 32
 _LARGEST_BLOCK_ENTRIES = 2**15  # Points times variables: about what a processor's cache holds.
-# After an error the others are waited for, as they may have run for hours, but one may hang.
+# After an error the running evaluations are waited for, as they may have run for hours. One may
+# hang, so the wait is limited to this multiple of the longest evaluation so far.
 _WAIT_IN_LONGEST_EVALUATIONS = 3
 _SHORTEST_WAIT_SECONDS = 5.0
 
 
 def run_in_turn(run: Run, objective: Objective) -> None:
-    recorded = run.recorded
     while run.room():
-        asked = run.ask()
-        recorded.tell(asked, objective(asked.proposal.x))
+        proposal = run.ask()
+        run.recorded.tell(proposal, objective(proposal.x))
         run.report()
 
 
@@ -41,25 +41,25 @@ def run_vectorized(run: Run, objective: Objective, size: int | None, blocks: boo
     while room := run.room():
         count = size or _batch_size(run)
         if blocks and not recorded.has_unfinished and not run.at_final:
-            batch = recorded.ask_block(int(min(count, room)))
+            batch = recorded.search.ask_batch(int(min(count, room)))
             recorded.tell_block(batch, objective.evaluate_rows(batch.x))
-        elif points := _ask_up_to(run, count):
-            evaluations = objective.evaluate_rows(np.array([each.proposal.x for each in points]))
-            for i, asked in enumerate(points):
-                recorded.tell(asked, evaluations.row(i))
+        elif proposals := _ask_up_to(run, count):
+            evaluations = objective.evaluate_rows(np.array([each.x for each in proposals]))
+            for i, proposal in enumerate(proposals):
+                recorded.tell(proposal, evaluations.row(i))
         run.report()
 
 
 def run_on_map(run: Run, task: Task, mapper: Callable[..., Iterable[Any]], size: int) -> None:
-    while points := _ask_up_to(run, size):
-        replies = mapper(task, [asked.proposal.x for asked in points])
-        errors = [_take(run, *pair) for pair in zip(points, replies, strict=False)]
+    while proposals := _ask_up_to(run, size):
+        replies = mapper(task, [each.x for each in proposals])
+        errors = [_take(run, *pair) for pair in zip(proposals, replies, strict=False)]
         for error in errors:
             if error is not None:
                 raise error
-        if len(errors) < len(points):
+        if len(errors) < len(proposals):
             raise ValueError(
-                f"workers={mapper!r} gave {len(errors)} results for {len(points)} points. "
+                f"workers={mapper!r} gave {len(errors)} results for {len(proposals)} points. "
                 "Like map, it must return one result for each point, in their order."
             )
         run.report()
@@ -88,17 +88,12 @@ def run_on_workers(run: Run, workers: Workers) -> None:
         out.abandon()
 
 
-class _Submitted(NamedTuple):
-    asked: Asked
-    time: float
-
-
 class _PointsOut:
     """The points that workers have, by their futures."""
 
     def __init__(self, run: Run, workers: Workers) -> None:
         self._run, self._workers = run, workers
-        self._futures: dict[Future[Reply], _Submitted] = {}
+        self._futures: dict[Future[Reply], tuple[Proposal, float]] = {}  # With when it was sent.
         # Not concurrent.futures.wait, which sleeps on when a shutdown cancels a future.
         self._done: queue.SimpleQueue[Future[Reply]] = queue.SimpleQueue()
         self._longest = 0.0
@@ -106,9 +101,9 @@ class _PointsOut:
     def __len__(self) -> int:
         return len(self._futures)
 
-    def submit(self, asked: Asked) -> None:
-        future = self._workers.submit(asked.proposal.x)
-        self._futures[future] = _Submitted(asked, time.monotonic())
+    def submit(self, proposal: Proposal) -> None:
+        future = self._workers.submit(proposal.x)
+        self._futures[future] = proposal, time.monotonic()
         future.add_done_callback(self._done.put)
 
     def collect(self, timeout: float) -> bool:
@@ -151,31 +146,31 @@ class _PointsOut:
                 future.cancel()
 
     def _take(self, future: Future[Reply]) -> None:
-        asked, submitted = self._futures.pop(future)
+        proposal, submitted = self._futures.pop(future)
         self._longest = max(self._longest, time.monotonic() - submitted)
         if future.cancelled():
             raise CancelledError("An evaluation was cancelled, as when its executor is shut down.")
-        error = _take(self._run, asked, self._workers.reply(future, asked.proposal.x))
+        error = _take(self._run, proposal, self._workers.reply(future, proposal.x))
         if error is not None:
             raise error
 
 
-def _take(run: Run, asked: Asked, reply: Reply) -> BaseException | None:
+def _take(run: Run, proposal: Proposal, reply: Reply) -> BaseException | None:
     """Tell a worker's reply, or return the exception that it is."""
     if isinstance(reply, Raised):
         return reply.error
     if reply is None:
         run.time_is_up()
     else:
-        run.recorded.tell(asked, reply)
+        run.recorded.tell(proposal, reply)
     return None
 
 
-def _ask_up_to(run: Run, count: int) -> list[Asked]:
-    points: list[Asked] = []
-    while len(points) < count and run.room(len(points)):
-        points.append(run.ask())
-    return points
+def _ask_up_to(run: Run, count: int) -> list[Proposal]:
+    proposals: list[Proposal] = []
+    while len(proposals) < count and run.room(len(proposals)):
+        proposals.append(run.ask())
+    return proposals
 
 
 def _batch_size(run: Run) -> int:

@@ -7,7 +7,6 @@ which brings a deterministic search to where it was.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,25 +17,19 @@ from dfds._driver.tally import Tally
 from dfds._machine.records import Batch, Proposal
 from dfds._machine.search import DFDS
 
-_FINAL = -1
-_MOST_PENDING = 100_000  # A position that asks for more is damaged.
-
-
-class Asked(NamedTuple):
-    number: int  # Among this search's proposals, each row of a block included.
-    proposal: Proposal
+_FINAL = -1  # The `Position.block` of a proposal from `ask_final`.
+_MOST_PENDING = 100_000  # A stored position that implies more pending points is damaged.
 
 
 class RecordedSearch:
-    """Asks and tells a search, numbering the proposals so that their order can be repeated."""
+    """Asks and tells a search, recording the order of the calls so that it can be repeated."""
 
     def __init__(self, search: DFDS, tally: Tally, observed: Sequence[Entry]) -> None:
         self.search, self.tally = search, tally
         self.checkpoint: Checkpoint | None = None
         self._observed = len(observed)
-        self._asked = 0
         self._unfinished: dict[int, Proposal] = {}
-        self._final: int | None = None  # The number of the last `ask_final`.
+        self._final: int | None = None  # The id of the last proposal from `ask_final`.
         for entry in observed:
             value, inequalities, equalities, _ = entry.evaluation
             search.observe(entry.x, value, inequalities=inequalities, equalities=equalities)
@@ -47,47 +40,41 @@ class RecordedSearch:
         """Whether points that were out when the earlier run ended are yet to be handed out."""
         return bool(self._unfinished)
 
-    def ask(self) -> Asked:
+    @property
+    def _asked(self) -> int:
+        """How many points the search has proposed, which is also the id of its next proposal."""
+        return self.search.evaluations + self.search.pending - self._observed
+
+    def ask(self) -> Proposal:
         if self._unfinished:
-            number = next(iter(self._unfinished))
-            return Asked(number, self._unfinished.pop(number))
-        return self._numbered(self.search.ask())
+            return self._unfinished.pop(next(iter(self._unfinished)))
+        return self.search.ask()
 
-    def ask_final(self) -> Asked | None:
-        if (proposal := self.search.ask_final()) is None:
-            return None
-        self._final = self._asked
-        return self._numbered(proposal)
+    def ask_final(self) -> Proposal | None:
+        if proposal := self.search.ask_final():
+            self._final = proposal.id
+        return proposal
 
-    def tell(self, asked: Asked, evaluation: Evaluation) -> None:
-        number, proposal = asked
+    def tell(self, proposal: Proposal, evaluation: Evaluation) -> None:
         value, inequalities, equalities, _ = evaluation
         try:
             if self.checkpoint is not None:
-                call = _FINAL if number == self._final else 0
-                position = Position(self._observed, number, self._asked, call)
+                block = _FINAL if proposal.id == self._final else 0
+                position = Position(self._observed, proposal.id, self._asked, block)
                 self.checkpoint.append(encode_entry(Entry(proposal.x, evaluation, position)))
         finally:  # What the disk would not take still belongs in the result so far.
             self.search.tell(proposal, value, inequalities=inequalities, equalities=equalities)
             self.tally.add(proposal.x, evaluation)
 
-    def ask_block(self, size: int) -> Batch:
-        """Many proposals, which are told together before the next ask."""
-        self._asked += size
-        return self.search.ask_batch(size)
-
     def tell_block(self, batch: Batch, evaluations: Evaluations) -> None:
+        """Tell the batch that the search was asked for last."""
         values, inequalities, equalities, _ = evaluations
-        size = len(values)
         try:
             if self.checkpoint is not None:
-                first = self._asked - size
+                asked, size = self._asked, len(batch)
+                first = asked - size
                 entries = (
-                    Entry(
-                        x,
-                        evaluations.row(i),
-                        Position(self._observed, first + i, self._asked, size),
-                    )
+                    Entry(x, evaluations.row(i), Position(self._observed, first + i, asked, size))
                     for i, x in enumerate(batch.x)
                 )
                 self.checkpoint.append("".join(map(encode_entry, entries)))
@@ -116,18 +103,18 @@ class RecordedSearch:
             return False
         while self._asked < position.asked:
             final = position.block == _FINAL and self._asked == position.number
-            number, asked = (final and self.ask_final()) or self._numbered(self.search.ask())
-            self._unfinished[number] = asked
+            asked = (final and self.ask_final()) or self.search.ask()
+            self._unfinished[asked.id] = asked
         proposal = self._unfinished.pop(position.number, None)
         if proposal is None or not np.array_equal(proposal.x, entry.x):
             return False
-        self.tell(Asked(position.number, proposal), entry.evaluation)
+        self.tell(proposal, entry.evaluation)
         return True
 
     def _replay_block(self, entries: Sequence[Entry], position: Position) -> bool:
         if len(entries) != position.block:
             return False
-        batch = self.ask_block(position.block)
+        batch = self.search.ask_batch(position.block)
         if not np.array_equal(batch.x, [entry.x for entry in entries]):
             return False
         values, *constraints, errors = zip(*(entry.evaluation for entry in entries), strict=True)
@@ -136,7 +123,3 @@ class RecordedSearch:
         inequalities, equalities = (None if p[0] is None else np.array(p) for p in constraints)
         self.tell_block(batch, Evaluations(np.array(values), inequalities, equalities, errors[0]))
         return True
-
-    def _numbered(self, proposal: Proposal) -> Asked:
-        self._asked += 1
-        return Asked(self._asked - 1, proposal)

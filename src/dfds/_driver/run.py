@@ -12,8 +12,8 @@ import numpy as np
 
 from dfds import _checks
 from dfds._driver.monitors import Callback, ProgressBar
-from dfds._driver.recorded_search import Asked, RecordedSearch
-from dfds._machine.records import Point
+from dfds._driver.recorded_search import RecordedSearch
+from dfds._machine.records import Point, Proposal
 from dfds._machine.stop_reason import StopReason
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ class Run:
         self._extended = self._search.settings.extended
         self._ends = time.monotonic() + (rules.max_time or math.inf)
         self._notice_due = True
-        self._last_answer: tuple[int, Point | None] = (-1, None)  # After so many evaluations.
+        self._last_answer: tuple[int, Point | None] = (-1, None)  # By the count of evaluations.
 
     @property
     def at_final(self) -> bool:
@@ -80,7 +80,7 @@ class Run:
         """When `max_time` is up, by the wall clock."""
         return time.time() + self._ends - time.monotonic()
 
-    def ask(self) -> Asked:
+    def ask(self) -> Proposal:
         return (self.at_final and self.recorded.ask_final()) or self.recorded.ask()
 
     def room(self, running: int = 0) -> float:

@@ -24,7 +24,7 @@ class Start:
     objective: Objective
     new_search: Callable[..., DFDS]
     new_tally: Callable[[DFDS], Tally]
-    earlier: list[Entry]  # Those of `evaluated=`.
+    earlier: list[Entry]  # The results that were passed as `evaluated=`.
 
     def afresh(self, search: DFDS) -> RecordedSearch:
         if not self.earlier:
@@ -69,7 +69,7 @@ class Start:
         return recorded
 
     def _after(self, entries: Sequence[Entry], seed: int) -> RecordedSearch:
-        # With its forerunner's seed, a search would walk the same directions again.
+        # With the seed of the search that made the entries, this one would repeat its directions.
         search = self.new_search(
             seed=np.random.SeedSequence([seed, len(entries)]) if entries else seed
         )

@@ -13,7 +13,7 @@ from dfds._machine.records import Point
 from dfds._machine.search import DFDS
 from dfds._strategy import Array
 
-_REAL_GAIN = 1e-8  # Relative. Smaller gains only add digits.
+_REAL_GAIN = 1e-8  # `patience` ignores a smaller relative gain, which only adds digits.
 
 
 class Tally:
@@ -23,7 +23,7 @@ class Tally:
         self.history = history
         self.evaluations = self.failures = 0
         self.first_error: str | None = None
-        self.last_gain = 0  # The count of evaluations then.
+        self.last_gain = 0  # How many evaluations had finished at the last real gain.
         self._search, self._watches_gains = search, watches_gains
         self._at_last_gain: Point | None = None
         self._maxcv: dict[bytes, list[float]] = {}

@@ -43,21 +43,16 @@ def compare(header: dict[str, Any], given: dict[str, Any], path: str) -> None:
             raise refuse(part, old[index], new[index], _CARRY_OVER)
         raise refuse(f"{part}[{index}]", old[index], new[index])
 
-    doubts = [
-        (
-            "the objective",
-            repr(header.get("objective", given["objective"])),
-            repr(given["objective"]),
-        )
-    ]
-    if isinstance(details := header.get("details"), dict):  # Older files have none.
-        doubts += [(part, details.get(part, new), new) for part, new in given["details"].items()]
-    doubts += [
+    objective = given["objective"]
+    details = [("the objective", repr(header.get("objective", objective)), repr(objective))]
+    if isinstance(stored := header.get("details"), dict):  # Older files have none.
+        details += [(part, stored.get(part, new), new) for part, new in given["details"].items()]
+    details += [
         (f"variable {index} named", repr(old), repr(new))
         for index, (old, new) in enumerate(zip(old_names, names, strict=True))
         if old and new
     ]
-    for part, old, new in doubts:
+    for part, old, new in details:
         if old != new:
             warn(
                 f"The checkpoint {path} was begun with {part} {old}, and goes on with {new}. If "

@@ -12,7 +12,7 @@ from typing import Any
 
 from dfds._driver.checkpoint import format as checkpoint_format
 from dfds._driver.checkpoint.comparison import compare
-from dfds._driver.checkpoint.lock import lock, unlock
+from dfds._driver.checkpoint.lock import locked
 
 _SYNC_SECONDS = 1.0  # A write survives kill -9. Only a power cut needs fsync, which is slow.
 
@@ -27,24 +27,16 @@ class Checkpoint:
         self._synced = -math.inf
         file.seek(0)
         self._stored = file.readall()
-        self.header, self.entries, self._size = checkpoint_format.decode(self._stored, self.path)
-        if self.header is not None:
-            compare(self.header, self._problem, self.path)
-
-    @property
-    def seed(self) -> int | None:
-        """The seed that the first call gave or drew."""
-        stored = str((self.header or {}).get("seed"))
-        return int(stored) if stored.isdecimal() else None
-
-    @property
-    def noisy(self) -> bool:
-        """The first call's setting."""
-        return (self.header or {}).get("noisy") is True
+        self._header, self.entries, self._size = checkpoint_format.decode(self._stored, self.path)
+        if self._header:
+            compare(self._header, self._problem, self.path)
+        seed = str(self._header.get("seed"))
+        self.seed = int(seed) if seed.isdecimal() else None  # As the first call gave or drew it.
+        self.noisy = self._header.get("noisy") is True
 
     def begin(self, seed: int, noisy: bool) -> None:
         """Make the file ready for appending: give it a header, or mend its end."""
-        if self.header is None:
+        if not self._header:
             self._file.truncate(0)
             # The seed is text because pandas refuses integers beyond 64 bits.
             fields = {**self._problem, "seed": str(seed), "noisy": noisy}
@@ -80,10 +72,6 @@ def open_checkpoint(path: Any, problem: dict[str, Any]) -> Iterator[Checkpoint]:
     if not os.path.basename(path) or (os.path.exists(path) and not os.path.isfile(path)):
         raise ValueError(f"checkpoint={path!r} names no ordinary file. Give one, like 'run.jsonl'.")
     os.makedirs(os.path.dirname(path) or ".", exist_ok=True)
-    with FileIO(path, "a+") as file:
-        lock(file)
-        try:
-            yield Checkpoint(file, problem)
-            os.fsync(file.fileno())
-        finally:
-            unlock(file)
+    with FileIO(path, "a+") as file, locked(file):
+        yield Checkpoint(file, problem)
+        os.fsync(file.fileno())

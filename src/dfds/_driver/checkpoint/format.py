@@ -40,12 +40,6 @@ class Entry(NamedTuple):
     earlier: bool = False  # It came by `evaluated=`, and costs no budget.
 
 
-class Contents(NamedTuple):
-    header: dict[str, Any] | None  # None for a file that nothing has been written to in full.
-    entries: list[Entry]
-    size: int  # The bytes that hold them; whatever follows is a torn line.
-
-
 def plain(value: Any) -> Any:
     """Numbers and arrays as strict JSON holds them."""
     if isinstance(value, np.ndarray | np.generic):
@@ -62,14 +56,9 @@ def encode_header(fields: dict[str, Any]) -> str:
 
 
 def encode_entry(entry: Entry) -> str:
-    x, evaluation, position, earlier = entry
-    fields = {"x": x.tolist(), "value": plain(evaluation.value)}
-    if evaluation.inequalities is not None:
-        fields["inequalities"] = plain(evaluation.inequalities)
-    if evaluation.equalities is not None:
-        fields["equalities"] = plain(evaluation.equalities)
-    if evaluation.error is not None:
-        fields["error"] = evaluation.error
+    x, (value, inequalities, equalities, error), position, earlier = entry
+    parts = {"value": value, "inequalities": inequalities, "equalities": equalities, "error": error}
+    fields = {"x": x.tolist()} | {key: plain(it) for key, it in parts.items() if it is not None}
     fields.update({"earlier": True} if earlier else {"replay": position})
     # A closing brace marks a whole line, so one in an error's text is written as an escape.
     return _encoder.encode(fields)[:-1].replace("}", "\\u007d") + "}\n"
@@ -83,19 +72,20 @@ def stored_names(header: dict[str, Any]) -> list[str | None]:
     return [name if isinstance(name, str) else None for name in names]
 
 
-def decode(data: bytes, path: str) -> Contents:
-    """Read a whole file. Raises ValueError for anything wrong but a torn last line."""
+def decode(data: bytes, path: str) -> tuple[dict[str, Any], list[Entry], int]:
+    """A file's header (empty if it has none yet), its entries, and how many bytes hold them.
+
+    Whatever follows those bytes is a torn last line. Anything else that is wrong is a ValueError.
+    """
     # A power cut can leave zeros at the end; an editor, a byte-order mark and blank lines.
     trimmed = data.rstrip(b"\0\r\n\t ")
     text, size = trimmed.removeprefix(codecs.BOM_UTF8), len(trimmed)
     lines = [(i, line) for i, line in enumerate(text.split(b"\n"), 1) if line.strip()]
-    if not lines:
-        return Contents(None, [], 0)
+    if not lines or (len(lines) == 1 and _parse(lines[0][1]) is None and _is_torn_header(data)):
+        return {}, [], 0
     first, last = lines[0][1], lines[-1][1]
-    if len(lines) == 1:
-        if _parse(first) is None and _is_torn_header(data):
-            return Contents(None, [], 0)
-    elif b"}" not in last:  # Torn. A line that was closed was whole once, and is not ours to drop.
+    # A line that was closed was whole once, and is not ours to drop.
+    if len(lines) > 1 and b"}" not in last:
         size -= len(last)
         lines.pop()
     header = _decode_header(first, path)
@@ -109,7 +99,7 @@ def decode(data: bytes, path: str) -> Contents:
                 f"Line {number} of the checkpoint {path} is damaged: {error}. Mend or delete that "
                 "line, and the run takes all the others. The file was left as it is."
             ) from None
-    return Contents(header, entries, size)
+    return header, entries, size
 
 
 def _parse(line: bytes) -> Any:
@@ -163,10 +153,8 @@ def _decode_entry(line: bytes, dimension: int) -> Entry:
         error if isinstance(error := fields.get("error"), str) else None,
     )
     hint = fields.get("replay")
-    usable = isinstance(hint, list) and [type(each) for each in hint] == [int] * len(
-        Position._fields
-    )
-    position = Position(*fields["replay"]) if usable else None
+    kinds = [type(each) for each in hint] if isinstance(hint, list) else []
+    position = Position(*fields["replay"]) if kinds == [int] * len(Position._fields) else None
     return Entry(x, evaluation, position, fields.get("earlier") is True)
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import errno
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from io import FileIO
 
 from dfds._checks import warn
@@ -35,7 +37,8 @@ else:
     os.register_at_fork(after_in_child=_close_inherited_files)
 
 
-def lock(file: FileIO) -> None:
+@contextmanager
+def locked(file: FileIO) -> Iterator[None]:
     """Lock the file, or raise BlockingIOError if another run holds it."""
     try:
         _set_lock(file, True)
@@ -51,9 +54,9 @@ def lock(file: FileIO) -> None:
         )
     else:
         _locked.add(file)
-
-
-def unlock(file: FileIO) -> None:
-    if file in _locked:
-        _locked.remove(file)
-        _set_lock(file, False)
+    try:
+        yield
+    finally:
+        if file in _locked:
+            _locked.remove(file)
+            _set_lock(file, False)

@@ -11,7 +11,7 @@ import numpy as np
 from dfds._checks import unmasked
 from dfds._strategy import Array, Mask
 
-Call = Callable[[Callable[..., Any], Array, tuple[Any, ...]], Any]  # Of function, x and args.
+Call = Callable[[Callable[..., Any], Array, tuple[Any, ...]], Any]  # call(function, x, args)
 
 
 @dataclass(frozen=True, slots=True)

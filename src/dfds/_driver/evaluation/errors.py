@@ -18,7 +18,7 @@ def describe(error: BaseException) -> str:
     if len(text) > _LONGEST_TEXT:
         text = f"{text[: _LONGEST_TEXT // 2]} ... {text[-_LONGEST_TEXT // 2 :]}"
     frames = list(traceback.walk_tb(error.__traceback__))
-    if len(frames) < 2:  # The first is our own.
+    if len(frames) < 2:  # The first frame is our own call of the user's function.
         return text
     frame, line = frames[-1]
     return f"{text} ({os.path.basename(frame.f_code.co_filename)}, line {line})"
@@ -55,43 +55,35 @@ def headline(error: BaseException) -> str:
     return f"{type(error).__name__}: {message}".removesuffix(": ")
 
 
-class _Parts(NamedTuple):
-    """Unpickles as an exception without calling its `__init__`, which may want other arguments."""
+def _pickle(error: BaseException) -> bytes:
+    """The fullest form of the exception that still reads the same after the journey."""
+    import cloudpickle
 
-    kind: type[BaseException]
-    args: tuple[Any, ...]
-    attributes: dict[str, Any]
+    kind, args = type(error), error.args
+    with suppress(Exception):
+        for form in (error, (kind, args, vars(error)), (kind, args, {}), (kind, (str(error),), {})):
+            for dumps in (pickle.dumps, cloudpickle.dumps):  # By name, it stays the same class.
+                with suppress(Exception):
+                    data = dumps(form)
+                    if headline(_unpickle(data)) == headline(error):
+                        return data
+    return b""
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _assemble, tuple(self)
 
-
-def _assemble(kind: type[BaseException], args: tuple[Any, ...], attributes: Any) -> BaseException:
+def _unpickle(data: bytes) -> BaseException:
+    """One that came in parts is built without its `__init__`, which may want other arguments."""
+    if isinstance(form := pickle.loads(data), BaseException):
+        return form
+    kind, args, attributes = form
     error = kind.__new__(kind)
     BaseException.__init__(error, *args)
     vars(error).update(attributes)
     return error
 
 
-def _pickle(error: BaseException) -> bytes:
-    """The fullest form of the exception that still reads the same after the journey."""
-    import cloudpickle
-
-    kind = type(error)
-    with suppress(Exception):
-        whole = _Parts(kind, error.args, vars(error))
-        for form in (error, whole, _Parts(kind, error.args, {}), _Parts(kind, (str(error),), {})):
-            for dumps in (pickle.dumps, cloudpickle.dumps):  # By name, it stays the same class.
-                with suppress(Exception):
-                    data = dumps(form)
-                    if headline(pickle.loads(data)) == headline(error):
-                        return data
-    return b""
-
-
 def _receive(data: bytes, text: str, report: str) -> Raised:
     try:
-        error = pickle.loads(data)
+        error = _unpickle(data)
     except Exception:
         error = RuntimeError(text)
     cause = InTheWorker("\n" + textwrap.indent(report.rstrip(), "  "))

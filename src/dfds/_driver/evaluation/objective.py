@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -113,12 +113,7 @@ class Objective:
 
     def with_constraints(self, x: Array, value: float) -> Evaluation:
         """The evaluation of a point whose value is known already."""
-        try:
-            if self.vectorized:
-                return Evaluations(np.array([value]), *self._constrain(x[np.newaxis])).row(0)
-            return Evaluation(value, *self._constrain(x))
-        except _Caught as caught:
-            return Evaluation(math.nan, error=str(caught))
+        return replace(self, function=lambda *_: value)(x)
 
     def catches(self, error: BaseException, x: Array) -> bool:
         """Whether the error is a failed evaluation. If not, it gets a note on making it one."""

@@ -49,7 +49,7 @@ def read_evaluated(
     for row, (x, evaluation) in enumerate(results):
         if not np.isfinite(x).all():
             raise ValueError(f"Row {row} of evaluated has the point {show(x)}. Mend or drop it.")
-        if not constrained:  # They belonged to another problem.
+        if not constrained:  # Any values of constraints belonged to another problem.
             evaluation = Evaluation(evaluation.value, error=evaluation.error)
         try:
             entries.append(Entry(read_point(x), evaluation, earlier=True))
@@ -73,7 +73,7 @@ def _from_checkpoint(path: str, names: Names) -> list[tuple[Array, Evaluation]]:
             f"{error} The only file that evaluated= takes is a checkpoint. Read any other table "
             "first, as in evaluated=pandas.read_csv(path)."
         ) from None
-    if header is None or not entries:
+    if not entries:
         return []
     count = len(header["problem"]["bounds"])
     stored = checkpoint_format.stored_names(header)
@@ -90,7 +90,8 @@ def _from_checkpoint(path: str, names: Names) -> list[tuple[Array, Evaluation]]:
 
 def _from_pair(points: Any, values: Any, names: Names) -> list[tuple[Array, Evaluation]]:
     if (columns := _columns(points)) is None:
-        rows = numbers(list(points) if _is_series(points) else points, "X of evaluated")
+        is_series = hasattr(points, "iloc") and points.ndim == 1
+        rows = numbers(list(points) if is_series else points, "X of evaluated")
     else:
         rows = _points(columns, names, by_position=True)
     if hasattr(values, "iloc") and hasattr(points, "iloc"):
@@ -114,7 +115,7 @@ def _from_pair(points: Any, values: Any, names: Names) -> list[tuple[Array, Eval
 def _from_table(columns: Columns, names: Names, index: Any) -> list[tuple[Array, Evaluation]]:
     if not any(columns.values()):
         return []
-    wanted = variable_columns(names)  # One of them may be 'Value'.
+    wanted = variable_columns(names)  # A variable may be named 'Value', so set them apart.
     others = {heading: cells for heading, cells in columns.items() if heading not in wanted}
     if (cells := _column(others, "value")) is None:
         raise ValueError(
@@ -257,16 +258,10 @@ def _number(cell: Any, row: int, column: str) -> float:
     if cell is None or (isinstance(cell, str) and not cell.strip()):
         return math.nan
     if isinstance(cell, str) and "_" not in cell:
-        try:
+        with suppress(ValueError):
             return float(cell)
-        except ValueError:
-            pass
     return number(cell, f"In row {row} of evaluated, {column!r}")
 
 
 def _is_vector(cell: Any) -> bool:
     return isinstance(cell, list | tuple | np.ndarray)
-
-
-def _is_series(values: Any) -> bool:
-    return hasattr(values, "iloc") and values.ndim == 1

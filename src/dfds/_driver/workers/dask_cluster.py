@@ -12,7 +12,7 @@ from dfds._driver.workers.executors import Workers, capacity
 from dfds._driver.workers.task import Reply, Task
 from dfds._strategy import Array
 
-Places = list[tuple[int, int]]  # Of arguments: which function's (0 is the objective), and which.
+Places = list[tuple[int, int]]  # Each is a function (0 is the objective) and an index in its args.
 
 
 def is_dask(executor: Any) -> bool:

@@ -16,7 +16,6 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
@@ -34,7 +33,7 @@ from dfds._driver.workers.task import Reply, Task
 from dfds._strategy import Array
 
 _CHECK_SECONDS = 0.5
-_STUCK_SECONDS = 10.0  # When a first evaluation that does nothing is reported.
+_STUCK_SECONDS = 10.0  # A first evaluation that does nothing is reported after this long.
 _TIDYING_SECONDS = 5.0
 _STDERR = 2
 _children_lock = threading.Lock()  # Runs in several threads share multiprocessing's state.
@@ -62,9 +61,6 @@ class ProcessPool(Workers):
         at_risk = self._first_fork and psutil.Process().num_threads() > 1
         self._first_fork = False
         return self.executor.submit(self._evaluate, worker, x, at_risk)
-
-    def cancel_queued(self, futures: Sequence[Future[Reply]]) -> list[Future[Reply]]:
-        return []
 
     def close(self) -> None:
         deadline = time.monotonic() + _TIDYING_SECONDS
@@ -121,7 +117,7 @@ class _Worker:
         parent = multiprocessing.current_process()
         with _children_lock:
             # A daemon, such as a worker of a Pool or of Dask, may have no children, lest they
-            # outlive it. The guard sees to that.
+            # outlive it. Ours cannot: `Guard` ends them.
             daemon, parent.daemon = parent.daemon, False
             try:
                 self.pipe, far_end = multiprocessing.Pipe()
