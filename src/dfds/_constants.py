@@ -102,15 +102,19 @@ FIRST_PROBE = 15  # Where the model leads anyway, noise is not measured before s
 COARSE_STEP = 1e-4  # An objective that cannot see such a step is a staircase.
 STALE_NOISE = 4.0  # Once the value has fallen by so many deviations, noise is measured again.
 NOISE_MARGIN = 1000.0  # And once quasi-Newton steps gain less than so many for each evaluation.
-CENTER_POINTS = 200  # A population's centre is not worth evaluating before it has seen so many.
-CENTER_BEST = 30  # It is the mean of so many of the best points, whose luck then cancels.
-CENTER_RATE = 0.25  # Its value is the average of the last few there.
-OWN_VALUE_MARGIN = 2.0  # and never thought better than its own value less so many of the noise's.
+TIE = 1.0  # In deviations: the model cannot be trusted to order points that it puts closer.
+NEIGHBORS = 6  # So the mean value of so many nearest points has an equal say among those,
+FINALISTS = 9  # and the most central of so many best is recommended, since their luck cancels.
+OWN_VALUE_MARGIN = 2.0  # In deviations: no point is thought better than its own value by more.
 NOISE_PERIOD = 12  # With `noisy`, the favorite point is repeated after so many results,
 NOISE_SHARE = 0.03  # and this share of all so far: a long run's other points average too.
 RECOMMENDATION_LAG = 0.04  # Its evidence is renewed at a new best value, and after this share more.
 EQUAL_REPEATS = 3  # So many equal values are no chance, even for a coarse score.
-NOISE_MEMORY = 0.85  # One repeat says little, so the old variance keeps this weight.
+NOISE_PAIRS = 15  # One repeat says little, so the noise is taken from so many of the latest,
+NOISE_TRIM = 15.0  # but for those over so many times their lower quartile: five deviations.
+OUTLIER = 6.0  # In deviations: a value this far from its repeats is an outlier.
+DOUBTFUL_RISE = 0.15  # So may one be that is off by this share of the depth, whatever the noise.
+MISFIT = 6.0  # In its median errors: among outliers, the model leaves out what it misses by more.
 LUCK = 4.0  # In deviations: how far luck alone may put the best of many values below the truth.
 
 # The model

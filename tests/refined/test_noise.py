@@ -104,3 +104,38 @@ def test_a_well_too_narrow_for_the_model_is_still_recommended(seed):
     search.observe(np.zeros(3), -3.0)
     with usually():
         assert well(search.recommendation.x) == -3
+
+
+def with_outliers(objective, share, seed):
+    rng = np.random.default_rng([seed, 2])
+    return lambda x: rng.uniform(-5, 5) if rng.random() < share else objective(x)
+
+
+@on_most_seeds(lead=2)
+def test_outliers_spoil_neither_the_recommendation_nor_its_estimate(seed):
+    def small_bowl(x):
+        return float(np.sum((x - 0.3) ** 2))
+
+    search = dfds.DFDS([(0, 1)] * 4, seed=seed, noisy=True)
+    run(search, with_outliers(with_noise(small_bowl, 0.05, seed), 0.1, seed), 200)
+    with usually():
+        assert small_bowl(search.recommendation.x) < 0.016  # What Nevergrad's TBPSA reaches.
+        assert search.recommendation.value == pytest.approx(0, abs=0.05)
+        assert search.best.value < -1
+
+
+@on_most_seeds
+def test_among_outliers_a_narrow_well_counts_once_a_repeat_confirms_it(seed):
+    def well(x):
+        return bowl(x) if x.any() else -3.0
+
+    search = dfds.DFDS(BOX, seed=seed, noisy=True)
+    objective = with_outliers(with_noise(well, 0.1, seed), 0.1, seed)
+    run(search, objective, 100)
+    search.observe(np.ones(3), -8.0)
+    search.observe(np.zeros(3), -3.0)
+    at_first = search.recommendation
+    run(search, objective, 15)
+    with usually():
+        assert at_first.value > -1
+        assert well(search.recommendation.x) == -3

@@ -41,6 +41,9 @@ class History:
             best = sorted(items[:half], key=lambda item: item[1].rank)[: half // 10]
             self.samples = dict((items[:half:10] if replicate else best) + items[half:])
 
+    def remove(self, sample: Sample) -> None:
+        self.samples = {key: kept for key, kept in self.samples.items() if kept is not sample}
+
 
 def nearest_first(cube: Cube, samples: list[Sample], centers: list[Sample]) -> list[Sample]:
     """The samples, by their distance from the nearest of the centres."""

@@ -41,8 +41,6 @@ class Knowledge:
         self.estimated_best: Sample | None = None  # By the surrogate, which luck misleads less.
         self.surrogate_may_lead = False
         self.awaits_gradient = False  # Whether the polish is paying for its next quasi-Newton step.
-        self.center: Sample | None = None  # Under noise, the latest result at CMA-ES's centre.
-        self.center_value = math.inf  # The average of the last few values at that centre.
 
         self.far_values: deque[float] = deque(maxlen=const.FAR_VALUES)  # From all over the cube.
         self.typical_value = self.highest_value = -math.inf
@@ -55,8 +53,15 @@ class Knowledge:
         assert iterate is not None
         if estimated is None or estimated.violation > iterate.violation:
             return iterate
-        lucky = estimated.value - iterate.value < const.LUCK * self.noise.size
-        return estimated if lucky else iterate
+        return iterate if self.beats_luck else estimated
+
+    @property
+    def beats_luck(self) -> bool:
+        """Whether the iterate lies further below the estimated best than noise can explain."""
+        iterate, estimated = self.iterate, self.estimated_best
+        if iterate is None or estimated is None:
+            return True
+        return not estimated.value - iterate.value < const.LUCK * self.noise.size
 
     @property
     def depth(self) -> float:
@@ -131,6 +136,16 @@ class Knowledge:
         """A second value at what is one point to the objective."""
         self.history.add(sample, replicate=True)
 
+    def report_outlier(self, sample: Sample, stray: float) -> None:
+        """Repeats have shown its value to be wrong by so much, so it is taken back."""
+        self.noise = replace(self.noise, stray=max(self.noise.stray, stray))
+        self.history.remove(sample)
+        if sample is self.estimated_best:
+            self.estimated_best = None
+        if sample is self.iterate:
+            self.iterate = min(self.history.samples.values(), key=lambda kept: kept.rank)
+            self.finder = None
+
     def report_noise(self, noise: Noise) -> None:
         self.noise = noise
 
@@ -146,9 +161,3 @@ class Knowledge:
 
     def report_gradient(self, awaited: bool) -> None:
         self.awaits_gradient = awaited
-
-    def report_center(self, sample: Sample | None) -> None:
-        self.center, value = sample, math.inf if sample is None else sample.value
-        if abs(value - self.center_value) < const.LUCK * self.noise.size:
-            value = self.center_value + const.CENTER_RATE * (value - self.center_value)
-        self.center_value = value

@@ -124,7 +124,7 @@ class RefinedSearch:
                     part.observe(sample)
             self._give_up_on_stragglers()
         if known.noisy:
-            self.recommended.renew(at_once=moved or candidate is None)
+            self.recommended.renew(at_once=known.iterate is not before or candidate is None)
 
     def forget(self, candidate: Candidate) -> None:
         if (assignment := self.out.pop(candidate, None)) is not None:

@@ -19,7 +19,6 @@ class CMARuns(Part):
         self.run: CMAES | None = None
         self.wide_runs = 0
         self.led = False  # Whether the current run has ever found a new iterate.
-        self.centered_at = 0  # Under noise, the last generation whose centre was evaluated.
 
     def suitability(self) -> float:
         known, share = self.known, const.CMA_SHARE * bool(len(self.space.ordered))
@@ -31,20 +30,12 @@ class CMARuns(Part):
 
     def propose(self) -> Candidate | None:
         if self.run is None or self.run.done:
-            self.run, self.led, self.centered_at = self._next_run(), False, 0
-        generation = self.run.normal.generation
-        informed = generation * self.run.size >= const.CENTER_POINTS
-        if self.known.noise.random and informed and generation > self.centered_at:
-            self.centered_at = generation
-            return Candidate(self.run.center(), Phase.REFINEMENT)
+            self.run, self.led = self._next_run(), False
         offer = self.run.propose()
         return offer and Candidate(offer[0], Phase.REFINEMENT, (self.run, offer[1]))
 
     def update(self, candidate: Candidate, sample: Sample | None) -> None:
         self.led |= sample is self.known.iterate
-        if candidate.ticket is None:
-            self.known.report_center(sample)
-            return
         run, index = candidate.ticket
         run.update(index, sample)
 

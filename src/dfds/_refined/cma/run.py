@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from heapq import nsmallest
 
 import numpy as np
 
@@ -41,17 +40,6 @@ class CMAES:
     @property
     def radius(self) -> float:
         return self.normal.radius
-
-    def center(self) -> Array:
-        """The mean of the best points, which noise moves less than it does the distribution's.
-
-        Each category has its likeliest option.
-        """
-        known = self.known
-        best = nsmallest(const.CENTER_BEST, known.history.samples.values(), key=lambda s: s.rank)
-        u = np.mean([sample.u for sample in best or self.leaders], axis=0)
-        u[known.space.categorical] = [(odds.argmax() + 0.5) / len(odds) for odds in self.odds]
-        return u
 
     def mark_polished(self) -> None:
         self.polished_at = self.radius

@@ -83,12 +83,10 @@ class ModelRays(Part):
         assert known.iterate is not None
         return Evidence(
             list(known.history.samples.values()),
-            [known.incumbent, known.center or known.iterate],
+            [known.incumbent, known.iterate],
             self.parameters,
             self.needs_fit,
             known.noise,
-            known.center,
-            known.center_value,
         )
 
     def surrogate(self) -> Surrogate:

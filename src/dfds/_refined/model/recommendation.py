@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -34,5 +34,5 @@ class Recommendation:
         if self.sample is None and self.evidence is not None:
             with np.errstate(all="ignore"):
                 surrogate = self.evidence.surrogate(self.model.space.cube, pending=[])
-            self.sample = replace(surrogate.best, value=surrogate.estimate)
+                self.sample = surrogate.recommendation()
         return self.sample

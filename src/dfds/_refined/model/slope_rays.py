@@ -106,7 +106,7 @@ class SlopeRays(Part):
         nearest = [samples[index] for index in squares.argsort(kind="stable")]
         surrogate = Surrogate(cube, nearest, parameters, known.noise, const.SLOPE_COMPRESSION)
         surrogate.process.add_bowl(center.u, const.SLOPE_BOWL)
-        surrogate.condition([], None, math.inf)
+        surrogate.condition([])
         return surrogate
 
     def _downhill(self, surrogate: Surrogate, u: Array) -> Array:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ from dfds import _constants as const
 from dfds._numerics.acquisition import log_expected_improvement, log_feasibility
 from dfds._numerics.branches import Branches, canonical
 from dfds._numerics.compression import Compression, constraint_columns
-from dfds._numerics.gaussian_process import GaussianProcess
+from dfds._numerics.gaussian_process import GaussianProcess, distances
+from dfds._numerics.outliers import outliers
 from dfds._numerics.thinning import pooled, thinned
 from dfds._refined.history import nearest_first
 from dfds._refined.noise.estimate import Noise
@@ -26,15 +28,13 @@ class Evidence(NamedTuple):
     parameters: Array
     needs_fit: bool
     noise: Noise
-    center: Sample | None
-    center_value: float
 
     def surrogate(self, cube: Cube, pending: list[Array]) -> Surrogate:
         samples = nearest_first(cube, self.samples, self.centers)
         surrogate = Surrogate(cube, samples, self.parameters, self.noise, const.COMPRESSION)
         if self.needs_fit:
             surrogate.process.fit(const.FIT_STEPS)
-        surrogate.condition(pending, self.center, self.center_value)
+        surrogate.condition(pending)
         return surrogate
 
 
@@ -47,6 +47,8 @@ class Surrogate:
         """The samples come nearest to the best first."""
         if noise.random:
             samples = samples[: const.POOLED_POINTS]
+            if noise.has_outliers:
+                samples = _without_outliers(cube, samples, parameters, noise)
         else:
             samples = [samples[index] for index in thinned(len(samples), const.MODEL_POINTS)]
         self.cube, self.samples, self.noise = cube, samples, noise
@@ -72,26 +74,36 @@ class Surrogate:
             *pooled(self.points, targets, cube.unordered), cube.unordered, parameters
         )
 
-    def condition(self, pending: list[Array], center: Sample | None, center_value: float) -> None:
+    def condition(self, pending: list[Array]) -> None:
         """Prepare to score points, given those that are still out."""
         self.process.condition()
-        means, deviations = self._at_samples()
+        self.means, self.deviations = means, deviations = self._at_samples()
         leader = np.lexsort((means + deviations, self.violations, self.values == math.inf))[0]
-        # The centre of a population has averaged more than the model can, so it wins a tie.
-        if center is not None and center in self.samples and center.rank < (math.ulp(0), math.inf):
-            index = self.samples.index(center)
-            bar = means[leader] + deviations[leader]
-            own = self.scale.levels(np.array([max(center_value, self.values.min())]))[0]
-            if means[index] - deviations[index] < bar:
-                leader = index
-            elif own < bar:  # The model has blurred a narrow valley.
-                leader, means[index] = index, own
         self.best = self.samples[leader]  # The sample with the lowest estimate.
-        self.estimate = self.scale.value(means[leader])
         self.to_beat = math.inf if self.best.violation else means[leader]
         self.pending = self.canonical(np.array(pending).reshape(-1, self.cube.dimension))
         if pending:
             self.process.expect(self.pending)
+
+    def recommendation(self) -> Sample:
+        """The best sample or one that ties with it, with its estimate as value.
+
+        In a sharp valley the model is too smooth, and dips beside the crowd of good points.
+        """
+        index = self.samples.index(self.best)
+        if self.deviations[index]:  # Or else its own value settles it.
+            estimate = np.array([self.scale.value(self.means[index])])
+            tied = self.means <= self.scale.levels(estimate, const.TIE * self.noise.size)
+            tied &= (self.violations == self.best.violation) & (self.values < math.inf)
+            tied[index] = True
+            rows = np.flatnonzero(tied)
+            everywhere = self.process.features(self.points, self.process.lengths)
+            apart = distances((everywhere[0][rows], everywhere[1][rows]), everywhere)
+            around = self.scale.levels(self.values)[apart.argsort()[:, : const.NEIGHBORS]].mean(1)
+            scores = (self.means[rows] + around) / 2 + self.deviations[rows]
+            best = scores.argsort()[: const.FINALISTS]
+            index = rows[best[apart[best][:, rows[best]].sum(axis=1).argmin()]]
+        return replace(self.samples[index], value=self.scale.value(self.means[index]))
 
     def _at_samples(self) -> tuple[Array, Array]:
         """Each sample's estimated level, and under noise, the posterior deviation of that."""
@@ -101,7 +113,7 @@ class Surrogate:
         # Where the model is too smooth, a sample's own value shows it.
         noise, levels = self.noise.size, self.scale.levels
         least = levels(np.maximum(self.values - const.OWN_VALUE_MARGIN * noise, self.values.min()))
-        highest = _highest_at_each_point(self.points, self.values)  # A repeat undoes an outlier.
+        highest = _highest_at_each_point(self.points, self.values, self.noise)
         most = np.where(highest < math.inf, levels(highest, const.LUCK * noise), math.inf)
         means = np.where(least > 0, np.maximum(means, least), means)
         return np.minimum(means, most), deviations * (means < most)
@@ -124,7 +136,24 @@ class Surrogate:
         return const.EXPLORATION * min(max(growth, 1.0), const.NOISY_EXPLORATION)
 
 
-def _highest_at_each_point(points: Array, values: Array) -> Array:
-    keys = [point.tobytes() for point in points]
-    highest = {keys[index]: values[index] for index in values.argsort()}
-    return np.array([highest[key] for key in keys])
+def _without_outliers(
+    cube: Cube, samples: list[Sample], parameters: Array, noise: Noise
+) -> list[Sample]:
+    points = np.array([sample.u for sample in samples])
+    violations, values = np.array([sample.rank for sample in samples]).T
+    wrong, finite = np.zeros(len(samples), dtype=bool), np.flatnonzero(values < math.inf)
+    groups = math.ceil(len(finite) / const.NOISY_MODEL_POINTS)
+    for rows in (finite[start::groups] for start in range(groups)):
+        wrong[rows] = outliers(points[rows], values[rows], cube.unordered, parameters, noise.size)
+    # Repeats vouch for a narrow well, and the last feasible points are too rare to give up.
+    wrong &= _highest_at_each_point(points, values, noise) >= np.median(values)
+    wrong &= not wrong[violations == violations.min()].all()
+    return [samples[index] for index in np.flatnonzero(~wrong)]
+
+
+def _highest_at_each_point(points: Array, values: Array, noise: Noise) -> Array:
+    """A repeat undoes a lucky value. Among outliers, a lone value says nothing and gives inf."""
+    _, places, counts = np.unique(points, axis=0, return_inverse=True, return_counts=True)
+    highest = np.where(counts > noise.has_outliers, -math.inf, math.inf)
+    np.maximum.at(highest, places.ravel(), values)
+    return highest[places.ravel()]

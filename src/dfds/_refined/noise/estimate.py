@@ -21,6 +21,11 @@ class Noise:
     complete: bool = False  # The first measurement looks only for randomness, with one probe.
     requested: bool = False  # Whether a descent waits for it to be measured again.
     absent: bool = False  # Whether repeats show the objective to be exact, whatever the user said.
+    stray: float = 0.0  # The furthest that one of three values at a point lay from their median.
+
+    @property
+    def has_outliers(self) -> bool:
+        return self.stray > const.OUTLIER * self.size > 0
 
     @property
     def spoils_differences(self) -> bool:

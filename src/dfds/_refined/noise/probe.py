@@ -8,6 +8,7 @@ Moré and Wild, "Estimating computational noise" (2011).
 from __future__ import annotations
 
 import math
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
@@ -37,6 +38,8 @@ class NoiseProbe(Part):
         self.rises = [0.0]  # At the positions, for that length.
         self.jump: float | None = None  # A first rise that only noise or a discontinuity explains.
         self.repeating = False  # With `noisy`, the point itself is tried first.
+        self.repeats: list[Sample] = []  # The centre, and its repeats in this measurement.
+        self.deviations: deque[float] = deque(maxlen=const.NOISE_PAIRS)  # Each from two values.
         self.equal_repeats = 0
         self.waiting = False
         self.next_at: float = math.inf  # The count of results at which to measure anyway.
@@ -47,8 +50,11 @@ class NoiseProbe(Part):
             )
 
     def leads(self) -> bool:
-        due = self.known.noise.requested or self.known.results >= self.next_at
-        return due and not self.waiting
+        """Among outliers, a value that is too low for luck is repeated at once."""
+        known = self.known
+        due = known.noise.requested or known.results >= self.next_at or self.repeating
+        doubt = known.noise.has_outliers and known.beats_luck and known.iterate not in self.repeats
+        return (due or doubt) and not self.waiting
 
     def propose(self) -> Candidate | None:
         if not self._has_center():
@@ -70,10 +76,7 @@ class NoiseProbe(Part):
             return
         known, rise = self.known, sample.value - center.value
         if self.repeating:
-            self.repeating = False
-            self.equal_repeats += not rise
-            if rise or known.noise.random or not len(self.space.continuous):
-                self._finish_random(rise, beyond_doubt=True)
+            self._add_repeat(sample)
         elif self.jump is not None and not math.isclose(
             rise / self.jump, _POSITIONS[2], rel_tol=1e-4
         ):
@@ -96,6 +99,22 @@ class NoiseProbe(Part):
             self.stage += 1
             if self.stage == len(const.PROBE_LENGTHS):
                 self._finish(0.0)
+
+    def _add_repeat(self, sample: Sample) -> None:
+        """Two values that differ by much get a third, which shows whether one is an outlier."""
+        known, rise = self.known, sample.value - self.repeats[-1].value
+        self.repeats.append(sample)
+        self.equal_repeats += not rise
+        usual = min(const.OUTLIER * known.noise.size or math.inf, const.DOUBTFUL_RISE * known.depth)
+        self.repeating = len(self.repeats) == 2 and abs(rise) > usual
+        if len(self.repeats) == 3:
+            # The first value was picked for being low, so the other two say more about the noise.
+            self._finish_random(rise or sample.value - self.repeats[0].value, beyond_doubt=True)
+            for repeat in self.repeats:
+                if (stray := abs(repeat.value - self._level)) > const.OUTLIER * known.noise.size:
+                    known.report_outlier(repeat, stray)
+        elif not self.repeating and (rise or known.noise.random or not len(self.space.continuous)):
+            self._finish_random(rise, beyond_doubt=True)
 
     def _is_jump(self, rise: float) -> bool:
         return abs(rise) > const.PLAIN_NOISE * self.depth > 0
@@ -138,29 +157,33 @@ class NoiseProbe(Part):
         sizes = self.space.rng.uniform(0.5, 1.0, len(here))
         self.direction = np.where(here < 0.5, sizes, -sizes)
         self.repeating, self.depth = known.noisy, known.depth
+        self.repeats = [center]
         self.center, self.stage, self.rises, self.jump = center, 0, [0.0], None
         return True
 
     def _finish_random(self, rise: float, beyond_doubt: bool) -> None:
         """From two values at what is one point to the objective."""
         known, size = self.known, min(abs(rise) / math.sqrt(2), _LARGEST)
-        assert self.center is not None
-        if known.noise.size and not known.noise.is_stale(self.center.value):
-            weight = const.NOISE_MEMORY
-            size = math.hypot(weight**0.5 * known.noise.size, (1 - weight) ** 0.5 * size)
+        if known.noise.is_stale(self._level) and not known.noise.has_outliers:
+            self.deviations.clear()
+        self.deviations.append(size)
+        size = _without_outliers(self.deviations)
         self._finish(size, size > 0, beyond_doubt)
 
     def _finish(self, size: float, random: bool = False, beyond_doubt: bool = False) -> None:
-        assert self.center is not None
         finest = const.PROBE_LENGTHS[self.stage - 1] * const.FINEST_MARGIN if self.stage else 0.0
         smooth = self.known.noise.smooth or not (size or finest or len(self.rises) == 1)
-        level = self.center.value
-        self._report(Noise(size, finest, level, random, beyond_doubt, smooth, complete=True))
+        self._report(Noise(size, finest, self._level, random, beyond_doubt, smooth, complete=True))
         self._rest()
+
+    @property
+    def _level(self) -> float:
+        """The value at the centre. Of three, the middle one."""
+        return sorted(repeat.value for repeat in self.repeats)[(len(self.repeats) - 1) // 2]
 
     def _report(self, noise: Noise) -> None:
         absent = self.equal_repeats >= const.EQUAL_REPEATS and not noise.random
-        self.known.report_noise(replace(noise, absent=absent))
+        self.known.report_noise(replace(noise, absent=absent, stray=self.known.noise.stray))
 
     def _give_up(self) -> None:
         self._report(replace(self.known.noise, requested=False, complete=True))
@@ -172,6 +195,13 @@ class NoiseProbe(Part):
             self.next_at = known.results * (1 + const.NOISE_SHARE) + const.NOISE_PERIOD
         else:
             self.next_at = 2 * known.results if known.noisy or known.noise.random else math.inf
+
+
+def _without_outliers(deviations: deque[float]) -> float:
+    """Their root mean square. An outlier spoils a whole pair, so over half may have to go."""
+    nonzero = sorted(filter(None, deviations)) or [0.0]
+    usual = [d for d in deviations if d <= const.NOISE_TRIM * nonzero[len(nonzero) // 4]]
+    return math.hypot(*usual) / math.sqrt(len(usual))
 
 
 def _scatter(values: list[float]) -> float:
