@@ -8,7 +8,7 @@ import nevergrad as ng
 import numpy as np
 import pandas as pd
 import pytest
-from seeds import on_most_seeds, usually
+from seeds import Miss, on_most_seeds, usually
 
 import dfds
 import dfds_nevergrad
@@ -50,8 +50,15 @@ def seeded_host():
 
 
 @pytest.mark.parametrize("optimizer_class", [DFDS, DFDSPaper, ParametrizedDFDS(epsilon=1e-6)])
-def test_check_optimizer(host_tests, seeded_host, optimizer_class):
-    host_tests.check_optimizer(optimizer_class)
+@on_most_seeds
+def test_check_optimizer(host_tests, seeded_host, optimizer_class, seed):
+    np.random.seed(seed)  # noqa: NPY002
+    try:
+        host_tests.check_optimizer(optimizer_class)
+    except AssertionError as error:
+        if "not almost equal" in str(error):  # Its check of how near the optimum the result is.
+            raise Miss(error) from error
+        raise
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")

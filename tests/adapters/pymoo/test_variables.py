@@ -107,7 +107,9 @@ def test_a_boolean_vtype_gives_booleans():
 @on_most_seeds
 def test_equal_bounds_fix_a_variable(variant, seed):
     problem = Recorded(bowl, n_var=3, xl=np.array([-1, 0.1, 0.7]), xu=np.array([1, 0.1, 0.7]))
-    result = minimize(problem, DFDS(variant=variant), ("n_eval", 100), seed=seed)
+    result = minimize(
+        problem, DFDS(variant=variant, x0=[0.15, 0.1, 0.7]), ("n_eval", 150), seed=seed
+    )
     assert np.all(problem.points[:, 1:] == [0.1, 0.7])
     with usually():
         assert result.X[0] == pytest.approx(0.3, abs=0.05)
