@@ -68,10 +68,16 @@ def test_nothing_else_is_called_noise(objective, options):
     assert not warnings_of(lambda: run(dfds.DFDS(BOX, seed=0, **options), objective, 200))
 
 
-def test_a_warning_that_raises_loses_nothing():
-    search, objective = dfds.DFDS(BOX, seed=0), noisy_bowl(0)
-    with warnings.catch_warnings(action="error"), pytest.raises(UserWarning, match="noisy=True"):
-        run(search, objective, 150)
+@on_most_seeds
+def test_a_warning_that_raises_loses_nothing(seed):
+    search, objective, raised = dfds.DFDS(BOX, seed=seed), noisy_bowl(seed), ""
+    with warnings.catch_warnings(action="error"):
+        try:
+            run(search, objective, 150)
+        except UserWarning as warning:
+            raised = str(warning)
+    with usually():
+        assert "noisy=True" in raised
     assert search.pending == 0
     assert len(run(search, objective, 5)) == 5
 

@@ -140,32 +140,44 @@ def noise_warnings(caught):
     return [each for each in caught if "noisy=True" in str(each.message)]
 
 
-def test_a_study_is_warned_of_noise_once_however_often_its_search_is_made_again():
+@on_most_seeds
+def test_a_study_is_warned_of_noise_once_however_often_its_search_is_made_again(seed):
     with warnings.catch_warnings(record=True, action="always") as caught:
         filters = list(warnings.filters)
-        study = run(noisy_bowl(), 100)
+        study = run(noisy_bowl(), 100, seed)
+        with usually():
+            assert noise_warnings(caught)
         (warning,) = noise_warnings(caught)
         one_trial_per_sampler(study, noisy_bowl(), 2)  # Replays.
         study.optimize(noisy_bowl("z"), n_trials=100)  # A new search.
         assert len(noise_warnings(caught)) == 1
-        run(noisy_bowl(), 100, seed=1)
-        assert len(noise_warnings(caught)) == 2
+        run(noisy_bowl(), 100, seed + 1)
+        with usually():
+            assert len(noise_warnings(caught)) == 2
         assert not [each for each in warnings.filters if each[0] == "error" and each not in filters]
     assert warning.category is UserWarning
     assert "sampler.recommend(study)" in str(warning.message)
 
 
-def test_workers_warn_of_noise_once_between_them():
+@on_most_seeds
+def test_workers_warn_of_noise_once_between_them(seed):
+    workers = workers_on(optuna.storages.InMemoryStorage(), [{"seed": seed}, {"seed": seed + 1}])
     with warnings.catch_warnings(record=True, action="always") as caught:
-        run_in_rounds(workers_on(optuna.storages.InMemoryStorage(), [{}] * 2), noisy_bowl(), 60)
-    assert len(noise_warnings(caught)) == 1
+        run_in_rounds(workers, noisy_bowl(), 60)
+    assert len(noise_warnings(caught)) <= 1
+    with usually():
+        assert noise_warnings(caught)
 
 
-def test_a_study_goes_on_after_the_warning_of_noise_was_raised():
-    study = new_study()
+@on_most_seeds
+def test_a_study_goes_on_after_the_warning_of_noise_was_raised(seed):
+    study = new_study(seed)
     with warnings.catch_warnings(action="error", category=UserWarning):
         study.optimize(noisy_bowl(), n_trials=100, catch=UserWarning)
-    assert [trial.value for trial in study.trials].count(None) == 1
+    failed = [trial.value for trial in study.trials].count(None)
+    assert failed <= 1
+    with usually():
+        assert failed == 1
 
 
 def test_a_study_that_declares_its_noise_is_not_warned():

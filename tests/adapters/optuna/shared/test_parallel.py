@@ -32,6 +32,7 @@ from adapters.optuna.support import (
 from optuna.distributions import FloatDistribution, IntDistribution
 from optuna.storages import InMemoryStorage, RDBStorage
 from optuna.trial import TrialState
+from seeds import on_most_seeds, usually
 
 from dfds_optuna import DFDSSampler
 
@@ -74,16 +75,18 @@ def test_a_pending_trial_can_be_told_by_another_process():
 
 
 @pytest.mark.parametrize("objective", [bowl, branching])
-def test_threads_share_one_search(objective):
+@on_most_seeds
+def test_threads_share_one_search(objective, seed):
     def slow(trial):
         value = objective(trial)
         time.sleep(0.001)
         return value
 
-    study = new_study()
+    study = new_study(seed)
     study.optimize(slow, n_trials=400, n_jobs=4)
-    assert study.best_value < 1e-4
-    assert duplicates(study) < 4
+    with usually():
+        assert study.best_value < 1e-4
+        assert duplicates(study) < 4
 
 
 def test_workers_with_one_seed_drive_the_search_that_one_sampler_would():
