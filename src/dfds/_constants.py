@@ -81,7 +81,6 @@ LONG_RAY_PERIOD = 25  # One proposal in so many looks beyond the window.
 LONG_RAY_DELAY = 30  # For each variable, before the first: a far plateau can beat a guess.
 LONG_RAY_STEPS = 3  # On each such ray.
 LONG_RAY_REACH = 3.0  # Its log length in windows, more by this after a ray for each variable.
-ZOOM = 0.03  # A window shrinks to a stalled best point whose size is below this share of its steps.
 NEAR_GUESS = 0.05  # How far from a guess that failed the next tries lie.
 
 # Penalties and plateaus

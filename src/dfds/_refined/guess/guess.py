@@ -36,7 +36,6 @@ class Guess:
     ray: list[Array] = field(default_factory=list)  # The rest of the current long ray.
     rays: int = 0  # How many long rays were cast.
     turns: int = 0  # How many asks there were, other than for probes.
-    gained_at: float = 0  # The turn of the last new best point; infinite after a zoom.
 
     @classmethod
     def begin(cls, domain: Domain, fresh: bool) -> tuple[Guess | None, Domain]:
@@ -55,7 +54,7 @@ class Guess:
         return guess, window.with_window(domain, center, guessed, const.TRIAL_WINDOW)
 
     def first_radii(self, domain: Domain) -> Array | None:
-        """For the first descent, if it starts from a guess and needs no wide look around."""
+        """For descents, if the search starts from a guess and needs no wide look around."""
         if self.on_trial or not self.scales or domain.x0 is None:
             return None
         return window.first_radii(domain, self.center, self.scales)
@@ -105,8 +104,6 @@ class Guess:
             leader = best
         if leader is not None and domain.near_soft_edge(leader):
             return self._follow(domain, leader)
-        if best is not None and self.probes is None:
-            return self._zoom(domain, best, gained=leader is not None)
         return domain
 
     def give_up(self, domain: Domain, variables: list[int]) -> Domain:
@@ -171,24 +168,8 @@ class Guess:
                 moved[index] = min(max(const.GUESS_STEP * travelled, axis.step), 1e300)
         self.scales |= moved
         self.center = np.where([index in moved for index in range(len(best))], best, self.center)
-        self.ray, self.gained_at = [], self.turns
+        self.ray = []
         return window.with_window(domain, best, moved)
-
-    def _zoom(self, domain: Domain, best: Array, gained: bool) -> Domain:
-        """After a guess that was far too large, shrink the window once the search has stalled."""
-        if gained:
-            self.gained_at = max(self.gained_at, self.turns)
-        stalled = self.turns - self.gained_at >= const.LONG_RAY_DELAY * len(self.limited)
-        if not (self.limited and stalled):
-            return domain
-        factor = max(const.GUESS_STEP * abs(best[i]) / self.scales[i] for i in self.limited)
-        if not 0 < factor < const.ZOOM:
-            return domain
-        factor = max(factor, const.ZOOM**2)  # A minimum at zero says nothing about scale.
-        shrunk = {i: max(self.scales[i] * factor, domain.axes[i].step) for i in self.limited}
-        self.scales |= shrunk
-        self.center, self.gained_at = best, math.inf
-        return window.with_window(domain, best, shrunk)
 
 
 def _has_value(rank: Rank | None) -> bool:

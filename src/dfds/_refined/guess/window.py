@@ -78,7 +78,7 @@ def has_limits(axis: Axis) -> bool:
 
 
 def first_radii(domain: Domain, center: Array, scales: dict[int, float]) -> Array:
-    """For each free variable, how far the first descent reaches in the unit cube."""
+    """For each free variable, how far a descent first reaches in the unit cube."""
     steps = np.array([scales.get(index, math.inf) for index in domain.free.tolist()])
     with np.errstate(all="ignore"):
         slopes = domain.linearize(domain.to_unit(center))[1]
