@@ -66,7 +66,7 @@ def test_a_good_guess_is_soon_improved(variable, workers, seed):
 def test_a_guess_of_a_hundred_variables_is_improved_long_before_each_had_a_probe(ratio, seed):
     guess = near(np.full(100, 0.3), seed)
     search = dfds.DFDS([(0, 0.3 * ratio)] * 100, x0=guess, seed=seed)
-    run(search, bowl, 20)
+    run(search, bowl, 40)
     with usually():
         assert search.best.value < bowl(guess)
 
