@@ -13,12 +13,14 @@ from scoring import Family, tables
 from scoring.evaluation import Selection, our_readings
 from scoring.options import add_options, read_options
 from scoring.standings import CLEAR
+from solvers.ours import RANDOM_CANDIDATES
 from suites import bbob
 
 # For each part, the values of dfds._constants that take it out.
 ABLATIONS: dict[str, dict[str, object]] = {
     "rays": {"RAYS_SHARE": 0.0, "UNIFORM_RAY_PERIOD": 10**9},
-    "the model": {"MODEL_MOST_VARIABLES": 0},
+    "the model": {"MODEL_MOST_VARIABLES": 0, "FEW_RESULTS": 0.0},
+    "rays on the model": {RANDOM_CANDIDATES: True},
     "rays down the slope": {"FEW_RESULTS": 0.0},
     "trust region": {"TRUST_WORK": 0},
     "quasi-Newton": {"QUASI_NEWTON_MOST_VARIABLES": 0},
@@ -32,6 +34,7 @@ SUITED = {
     "rays": ["bbob-5", "valleys", "real-nine"],
     "the model": ["tuning-tables", "tuning-conditional"],
     "CMA-ES": ["bbob-5", "valleys"],
+    "rays on the model": ["tuning-tables", "tuning-conditional", "many-variables"],
     "rays down the slope": ["many-variables"],
     "diagonal rays": ["hardest"],
     "discrete search": ["bits"],
@@ -165,6 +168,8 @@ def main(argv: Sequence[str] | None = None) -> None:
     if options.publish and (options.tuning or options.problems):
         parser.error("--publish reports all problems on the reporting runs")
     chosen, selection = read_options(parser, options)
+    if not options.families:
+        chosen = [family for family in chosen if not family.sweep]
     parts = chosen_parts(options.solvers)
     if options.brief:
         table = brief_table(parts, SUITED, selection, options)
