@@ -12,7 +12,9 @@ from harness import DEFAULT, PAPER, CountedObjective
 
 NOISY = f"{DEFAULT}, noisy=True"
 FROM_THE_CENTRE = f"{DEFAULT} from the centre"
-RANDOM_CANDIDATES = "RANDOM_CANDIDATES"  # Set like a constant, though the search has no such switch.
+RANDOM_CANDIDATES = (
+    "RANDOM_CANDIDATES"  # Set like a constant, though the search has no such switch.
+)
 _OPTIONS = {DEFAULT: {}, PAPER: {"variant": "paper"}, NOISY: {"noisy": True}}
 
 

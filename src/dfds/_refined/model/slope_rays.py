@@ -96,15 +96,18 @@ class SlopeRays(Part):
         offsets = (np.array([sample.u for sample in samples]) - center.u) / self.scales
         offsets[:, cube.unordered] = offsets[:, cube.unordered] != 0
         squares = np.einsum("ij,ij->i", offsets, offsets)
-        self.spread = math.sqrt(squares.mean()) or self.step
+        near = squares.argsort(kind="stable")
+        # Around a guess, points from the rest of the box would blur the scale that it sets.
+        near = near[abs(offsets[near]).max(axis=1) <= 1]
+        samples = [samples[index] for index in near]
+        self.spread = math.sqrt(squares[near].mean()) or self.step
         nugget = _NUGGET
         if known.noise.random:
             heights = np.array([height(sample, center) for sample in samples])
             variation = const.SLOPE_LENGTH * np.std(heights[heights < math.inf])
             nugget = np.fmin(max(nugget, (known.noise.size / variation) ** 2), 1.0)
         parameters = np.log(np.append(const.SLOPE_LENGTH * self.spread * self.scales, nugget))
-        nearest = [samples[index] for index in squares.argsort(kind="stable")]
-        surrogate = Surrogate(cube, nearest, parameters, known.noise, const.SLOPE_COMPRESSION)
+        surrogate = Surrogate(cube, samples, parameters, known.noise, const.SLOPE_COMPRESSION)
         surrogate.process.add_bowl(center.u, const.SLOPE_BOWL)
         surrogate.condition([])
         return surrogate
