@@ -110,7 +110,7 @@ def test_it_learns_where_not_to_go(fails, seed):
         search.tell(proposal, value, inequalities=None if fails else [excess])
     with usually():
         assert np.mean(barred[20:]) < 0.25  # Half of the box is, and the best values lie there.
-        assert search.best.value < 0.16 + 0.1
+        assert search.best.x[3] > 0.3  # It goes up to the edge all the same.
 
 
 def test_its_memory_and_its_turns_are_bounded():

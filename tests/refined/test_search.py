@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from driving import run
+from driving import run, stopped
 from refined_support import known_to, strategy_of
 from scipy.spatial.distance import pdist
 
@@ -71,7 +71,7 @@ def test_gains_below_epsilon_leave_the_failed_directions_standing():
     def stops(epsilon):
         drift = iter(range(10**6))
         search = dfds.DFDS([(0, 1)] * 2, seed=0, epsilon=epsilon, max_directions=5)
-        run(search, lambda x: -1e-9 * next(drift), 2500)
+        run(search, lambda x: -1e-9 * next(drift), 2500, until=stopped)
         return search.stop_reason is dfds.StopReason.MAX_DIRECTIONS
 
     assert stops(1e-3)
