@@ -105,7 +105,7 @@ def _single_value(value: Any) -> float:
         if items.size != 1:
             raise ValueError(
                 f"The objective's value is {show(value)}, which holds {items.size} values, but "
-                "DFDS minimizes a single number. Return one, such as a weighted sum."
+                "DFDS minimizes a single number. For several objectives, use dfds.ParetoSearch."
             )
         value = items[0]
     return number(value, "The objective's value")
