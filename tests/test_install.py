@@ -87,7 +87,7 @@ def test_an_install_runs_in_every_host(source, wheel, repository, tmp_path):
 def test_the_core_needs_no_host_and_an_adapter_names_its_extra(wheel, tmp_path):
     environment = Environment(tmp_path)
     environment.install(wheel)
-    for name in ("numpy", "scipy", "tqdm"):
+    for name in ("numpy", "scipy", "threadpoolctl", "tqdm"):
         distribution = importlib.metadata.distribution(name)
         for top in {file.parts[0] for file in distribution.files} - {".."}:
             (environment.site / top).symlink_to(Path(distribution.locate_file(top)))

@@ -150,7 +150,8 @@ def test_other_names_of_parts_are_taken_and_leave_other_arguments_alone(tmp_path
 
 def test_families_that_share_their_runs_count_once():
     kept = {family.name for family in families.distinct(families.select())}
-    assert set(families.ALL) - kept == {"guess-none", "precision-double"}
+    sweeps = {name for name, family in families.ALL.items() if family.sweep}
+    assert set(families.ALL) - kept == {"guess-none", "precision-double", *sweeps}
 
 
 @pytest.mark.parametrize(("given", "row"), [("", "2 / 10 | +8.0"), ("=7,1", "7 / 1 | -6.0")])
@@ -164,7 +165,7 @@ def test_screening_gives_the_gain_of_the_high_value(board, given, row):
     [
         ("TOY_LEVLE", "has no TOY_LEVLE"),
         ("TOY_LEVEL=1", "TOY_LEVEL=LOW,HIGH"),
-        ("ACCOUNTS", "ACCOUNTS=LOW,HIGH"),
+        ("CMA_ACCOUNT", "CMA_ACCOUNT=LOW,HIGH"),
         ("TOY_LEVEL TOY_LEVEL=1,2", "twice"),
     ],
 )
