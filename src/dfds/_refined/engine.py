@@ -63,7 +63,8 @@ class RefinedEngine(Engine[RefinedSearch]):
 
     def record(self, x: Array, outcome: Outcome, *origin: Any) -> None:
         """A strategy that has misread a good share of its results begins again."""
-        best = self.ledger.best_rank[1] if self._is_apart_from_best(x) else math.inf
+        apart = outcome[1] < self.penalties.ordinary and self._is_apart_from_best(x)
+        best = self.ledger.best_rank[1] if apart else math.inf
         misread = 0 if self.domain.beyond_box(x) else self.penalties.add(outcome[1], best)
         super().record(x, outcome, *origin)
         if misread > const.MISREAD_SHARE * self.ledger.evaluations:
