@@ -9,7 +9,7 @@ from scoring.evaluation import Selection
 # Over the whole board their worth is too small to tell from chance.
 FAMILIES = {
     "rays": ["bbob-5", "valleys", "real-nine", "hardest"],
-    "rays on the model": ["tuning-conditional", "many-variables"],
+    "rays on the model": ["tuning-tables", "tuning-conditional", "many-variables"],
     "rays down the slope": ["many-variables"],
     "restarts": ["bbob-5", "g-problems"],
     "discrete search": ["bits"],
