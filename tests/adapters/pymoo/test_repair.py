@@ -19,7 +19,7 @@ def impatient(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"batch_size": 8}, {"variant": "paper"}, {"sampling": LHS()}], ids=str
+    "options", [{}, {"batch_size": 8}, {"variant": "paper"}, {"sampling": LHS()}], ids=" ".join
 )
 def test_no_repeat_is_paid_for(options):
     problem = Recorded(bowl, n_var=3, xl=-5, xu=5, G=[np.sum])
