@@ -29,22 +29,23 @@ _MAX_DUPLICATES = 100  # Skipped in one ask, before the space is taken to hold n
 class DFDS(Optimizer):
     """Depth-first directional search, for one loss or a list of up to four.
 
-    Parameters
-    ----------
-    parametrization, budget, num_workers:
-        As for any Nevergrad optimizer. Only `minimize` needs a budget.
-    variant:
-        "refined", or "paper" for the published algorithm.
-    x0:
-        The first point, as a value of the parametrization. By default, its initial value.
-    seed:
-        By default, drawn from `parametrization.random_state` at the first ask or tell.
-    step, epsilon, max_directions:
-        As for `dfds.DFDS`.
-    noisy:
-        Whether the same point gives different losses. If so, points may be repeated, and
-        `recommend` returns the point believed best, with an estimate as its loss. By default,
-        it is so if `parametrization.function.deterministic` is False at the first ask or tell.
+    Args:
+        parametrization: What to search, as for any Nevergrad optimizer.
+        budget: The number of evaluations. Only `minimize` needs it.
+        num_workers: How many evaluations run at once.
+        variant: "refined", or "paper" for the published algorithm.
+        x0: The first point, as a value of the parametrization, which is `(args, kwargs)` for an
+            `Instrumentation`. By default, its initial value.
+        seed: By default, drawn from `parametrization.random_state` at the first ask or tell.
+        step: The distance between a ray's points, with every range scaled to 1.
+        epsilon: The gain over the iterate that counts as a success.
+        max_directions: After this many failed rays in a row, `stop_reason` is set, but `minimize`
+            goes on to its budget. To end there, register
+            `ng.callbacks.EarlyStopping(lambda optimizer: optimizer.stop_reason)` on "ask".
+        noisy: Whether the same point gives different losses. If so, points may be repeated, and
+            `recommend` returns the point believed best, with an estimate as its loss. By default,
+            it is so if `parametrization.function.deterministic` is False at the first ask or tell.
+            That flag has no effect on the paper variant.
     """
 
     def __init__(

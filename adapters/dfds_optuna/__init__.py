@@ -1,10 +1,12 @@
 """Depth-first directional search as an Optuna sampler.
 
-import optuna
-from dfds_optuna import DFDSSampler
+For example:
 
-study = optuna.create_study(sampler=DFDSSampler())
-study.optimize(lambda trial: trial.suggest_float("x", -5, 5) ** 2, n_trials=50)
+    import optuna
+    from dfds_optuna import DFDSSampler
+
+    study = optuna.create_study(sampler=DFDSSampler())
+    study.optimize(lambda trial: trial.suggest_float("x", -5, 5) ** 2, n_trials=50)
 """
 
 import copyreg

@@ -36,15 +36,20 @@ class DFDSSampler(BaseSampler):
 
     Args:
         variant: "refined" (rays and local refinement) or "paper" (rays alone, as published).
-        x0: Values for the first trial, by parameter name. It may leave parameters out.
-        seed: Fixes a sequential study. A search that is already under way keeps its own seed.
+        x0: Values for the first trial, by parameter name. It may leave parameters out. If it
+            proves to be a good guess, it sets the scale of the search. So does the first enqueued
+            trial, provided that it has finished when the search begins.
+        seed: An integer that makes a study repeatable, if it runs one trial at a time. A study
+            that is already under way keeps the seed that it began with.
         step: The distance between a ray's points, with every range scaled to 1.
         epsilon: The gain over the iterate that counts as a success.
-        max_directions: So many failed rays in a row set `stop_reason`. The study goes on.
+        max_directions: After this many failed rays in a row, `stop_reason` is set. The study
+            goes on.
         noisy: Whether the same parameters give different values. If so, trials may be repeated,
             and `recommend` gives the answer.
         constraints_func: Gives a complete or pruned trial's constraints, as in Optuna's samplers.
-            The trial is feasible if none is above 0.
+            The trial is feasible if none is above 0, and infeasible if the function raises.
+            Earlier trials without constraint values are left out of the search, with a warning.
         warn_independent_sampling: Whether to log, once for each parameter, that a value was drawn
             at random because the parameter or its range was new.
     """
@@ -101,7 +106,15 @@ class DFDSSampler(BaseSampler):
             return recommend(self._worker(study), self._options["noisy"])
 
     def stop_reason(self, study: Study) -> dfds.StopReason | None:
-        """Why the search would have stopped by its latest proposal, or None."""
+        """Why the search would have stopped by its latest proposal, or None.
+
+        A study always spends its trials. To end it when the search would end, as when a finite
+        space is used up, pass this callback to `study.optimize`:
+
+            def stop_with_the_search(study, trial):
+                if study.sampler.stop_reason(study):
+                    study.stop()
+        """
         with self._lock:
             return self._worker(study).current_stop_reason()
 

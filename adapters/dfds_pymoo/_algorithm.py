@@ -55,17 +55,24 @@ class DFDS(AlgorithmBase):
         noisy: Whether the same point gives different values. If so, points may be repeated, and
             the result is the point believed best, with an estimate as its F.
         batch_size: Points in a generation, by default 1. Set it to the number of parallel workers.
-        sampling: Points for the first generation: an array, a sampling operator or a
-            population, whose evaluated individuals are not evaluated again. An operator that
-            draws bits or integers makes the variables so.
+            A larger batch saves rounds but costs evaluations.
+        sampling: Points for the first generation: an array, a data frame, a sampling operator or
+            a population, whose evaluated individuals are not evaluated again. An operator draws 20
+            points, or a batch if that is more. If it draws bits or integers, the variables become
+            bits or integers. An array or a population of integers gives only starting points, so
+            set the problem's `vtype=int` with those.
         repair: A pymoo repair operator, applied to each point before it is evaluated. Unless
-            `noisy`, a point that it leads to again is not evaluated again.
+            `noisy`, a point that it leads to again is not evaluated again: the results of at least
+            the latest 2,500 and the best 500 points are remembered. A point that it leaves with
+            NaN or outside the bounds is skipped, with a warning. The run ends if 1,000 proposals
+            in a row lead to no new point.
         **kwargs: The keywords of every pymoo algorithm, such as `termination` and `callback`.
 
     Attributes:
         search: The underlying `dfds.DFDS`, or `dfds.ParetoSearch` for several objectives. None
             before setup and in history snapshots.
         phase: Where the last point told came from; None for a point from outside.
+            `pop.get("phase")` gives it for each point of the last batch.
         failed_directions: Directions that have failed since the iterate last moved. It stays 0
             with several objectives.
     """

@@ -12,7 +12,11 @@ from pymoo.util.display.single import SingleObjectiveOutput
 
 
 class DFDSOutput(SingleObjectiveOutput):
-    """pymoo's usual columns, then the phase and, for one objective, the failed directions."""
+    """The table that `verbose=True` prints. It is the default output of `DFDS`.
+
+    After pymoo's usual columns, `phase` says where the last point came from: the start, a ray or
+    refinement. With one objective, `failed_dirs` counts the rays in a row that brought no gain.
+    """
 
     _front_output: MultiObjectiveOutput | None = None
 
