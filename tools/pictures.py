@@ -1,4 +1,4 @@
-"""Draw the manual's pictures. `python examples/pictures.py docs/images` renews the docs."""
+"""Draw the manual's pictures. `python tools/pictures.py docs/images` renews the docs."""
 
 import argparse
 from pathlib import Path
