@@ -11,7 +11,7 @@ import harness
 from harness.tables import NOT_RUN
 from scoring import Family, tables
 from scoring.evaluation import Selection, our_readings
-from scoring.options import add_options, read_options
+from scoring.options import add_options, read_summed
 from scoring.standings import CLEAR
 from solvers.ours import RANDOM_CANDIDATES
 from suites import bbob
@@ -77,7 +77,7 @@ def board_table(
     """A row for each part: its worth over all problems, and the families where that is clear."""
     rows, fewest = [], FEWEST_PROBLEMS if len(chosen) > 1 else 1
     for part, values in parts.items():
-        gains = {f: _gains(f, values, selection, options) for f in families.distinct(chosen)}
+        gains = {f: _gains(f, values, selection, options) for f in chosen}
         means = {
             family: _mean_and_error(gain) for family, gain in gains.items() if len(gain) >= fewest
         }
@@ -119,7 +119,7 @@ def brief_table(
     selection: Selection,
     options: Namespace,
 ) -> str:
-    """A row for each part and each family that suits it."""
+    """Rows for each part on the families that suit it."""
     rows = []
     for part, values in parts.items():
         for name in suited.get(part, ["bbob-5"]):
@@ -127,13 +127,12 @@ def brief_table(
             if family.why_skipped():
                 continue
             whole, reduced = (our_readings(family, selection, options, v) for v in ({}, values))
-            budgets = selection.budgets(family)
-            gains = [
-                tables.gain(family, family.scores(reduced, b), family.scores(whole, b))
-                for b in budgets
-            ]
-            rows.append([part, family.title, family.label(*budgets), " / ".join(gains)])
-    header = ["Without", "Problems", "Budgets", "Gain"]
+            titles = [part, family.title]
+            for budget in selection.budgets(family):
+                after, before = (family.scores(runs, budget) for runs in (reduced, whole))
+                rows.append([*titles, family.label(budget), tables.gain(family, after, before)])
+                titles = ["", ""]
+    header = ["Without", "Problems", "Evaluations", "Gain"]
     return harness.markdown_table(header, rows)
 
 
@@ -167,16 +166,14 @@ def main(argv: Sequence[str] | None = None) -> None:
         options.families = ["bbob-5"]
     if options.publish and (options.tuning or options.problems):
         parser.error("--publish reports all problems on the reporting runs")
-    chosen, selection = read_options(parser, options)
-    if not options.families:
-        chosen = [family for family in chosen if not family.sweep]
+    chosen, selection = read_summed(parser, options)
     parts = chosen_parts(options.solvers)
     if options.brief:
         table = brief_table(parts, SUITED, selection, options)
     else:
         print(gain_table(chosen, parts, selection, options))
         table = board_table(chosen, parts, selection, options)
-    harness.report("ablation", f"{CAPTION}\n\n{table}", options, "benchmarks.md")
+    harness.report("ablation", f"{CAPTION}\n\n{table}", options, "benchmarks/parts.md")
     if options.by_problem:
         print(gain_table(chosen, parts, selection, options, by_problem=True))
 

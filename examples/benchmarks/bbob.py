@@ -115,7 +115,8 @@ def score_table(results: Results, dimension: int) -> str:
         complete = results.complete(dimension, budget)
         scores = {name: results.score(name, dimension, budget, instances) for name in complete}
         columns.append(harness.bold_best([scores.get(name) for name in names], ".1f", max))
-    header = [f"{dimension}-D, instances {span(instances)}", *(f"{b}·N" for b in results.budgets)]
+    title = f"{dimension} variables, instances {span(instances)}"
+    header = [title, *(f"{budget:,} per variable" for budget in results.budgets)]
     return harness.markdown_table(header, zip(names, *columns, strict=True))
 
 
@@ -129,12 +130,12 @@ def lq_section(results: Results) -> list[str]:
             if instances and LQ not in results.complete(dimension, budget):
                 scores = [results.score(name, dimension, budget, instances) for name in names]
                 cells = harness.bold_best(scores, ".1f", max)
-                rows.append([f"{dimension}-D, {budget}·N", span(instances), *cells])
+                rows.append([dimension, f"{budget:,} per variable", span(instances), *cells])
     if not rows:
         return []
     return [
-        f"Where marked –, {LQ} ran on fewer instances or not at all. On the instances it did run:",
-        harness.markdown_table(["Cell", "Instances", *names], rows),
+        f"A dash means that {LQ} ran on fewer instances, or on none. Here are those that it ran:",
+        harness.markdown_table(["Variables", "Evaluations", "Instances", *names], rows),
     ]
 
 
@@ -184,7 +185,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         raise SystemExit("error: --publish reports all functions on the reporting instances")
 
     sections = [score_table(results, n) for n in results.dimensions] + lq_section(results)
-    harness.report("bbob", "\n\n".join(sections), options, "benchmarks.md")
+    harness.report("bbob", "\n\n".join(sections), options, "benchmarks/problems.md")
     if options.remake_peers:
         cells = [[*cell, score] for cell, score in sorted(results.peer_scores.items())]
         harness.write_csv(PEER_SCORES, COLUMNS, cells)

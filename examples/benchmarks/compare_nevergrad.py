@@ -13,9 +13,10 @@ import numpy as np
 
 import dfds_nevergrad  # noqa: F401 (registers our two names)
 import harness
+from suites import many_variables
 
 OUR_NAMES = {harness.DEFAULT: "DFDS", harness.PAPER: "DFDSPaper"}
-NEED_OLDER_NUMPY = ["NGOpt", "NgIohTuned"]
+WIZARDS = ["NGOpt", "NgIohTuned"]  # They choose a method by the budget and the space.
 COATING_EXAMPLE = Path(__file__).parents[1] / "nevergrad_coating.py"
 
 
@@ -43,8 +44,8 @@ def solve(
 
 COMPARISON = harness.Comparison(
     name="nevergrad",
-    page="nevergrad.md",
-    solvers=[*OUR_NAMES, *NEED_OLDER_NUMPY, "CMA", "TwoPointsDE", "RandomSearch"],
+    page="benchmarks/nevergrad.md",
+    solvers=[*OUR_NAMES, *WIZARDS, "OnePlusOne", "CMA", "TwoPointsDE", "RandomSearch"],
     solve=solve,
     problems=harness.shifted_suite(
         ("ackley", 5),
@@ -53,14 +54,17 @@ COMPARISON = harness.Comparison(
         ("rosenbrock", 5),
         ("rotated ellipsoid", 10),
     )
-    | {"Coating": coating},
+    | {"Coating": coating}
+    | many_variables.for_comparison("Chirped mirror 80-D"),
     budgets=[100, 400],
     quick_budgets=[10, 20],
+    quick_problems=["Ackley 5-D", "Coating"],
+    planners=WIZARDS,
     seeds=5,
     adapter="dfds_nevergrad",
     unavailable={
         solver: f"cannot run on NumPy {np.__version__}: pip install 'numpy<2.4'."
-        for solver in NEED_OLDER_NUMPY
+        for solver in WIZARDS
         if np.lib.NumpyVersion(np.__version__) >= "2.4.0"
     },
 )

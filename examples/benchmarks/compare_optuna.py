@@ -26,6 +26,7 @@ from scoring.options import add_yahpo_option, runnable
 from scoring.standings import Standing
 from scoring.tables import with_error
 from solvers import in_optuna
+from suites import many_variables
 
 DIGITS_SPACE = {
     "components": IntDistribution(2, 50),
@@ -81,7 +82,7 @@ def solve(solver, problem, counted, seed):
 
 COMPARISON = harness.Comparison(
     name="optuna",
-    page="optuna.md",
+    page="benchmarks/optuna.md",
     solvers=list(in_optuna.SAMPLERS),
     solve=solve,
     problems=harness.shifted_suite(
@@ -91,9 +92,11 @@ COMPARISON = harness.Comparison(
         ("rosenbrock", 5),
         ("levy", 10),
     )
-    | {"Kernel ridge on digits": digits_task},
+    | {"Kernel ridge on digits": digits_task}
+    | many_variables.for_comparison("Lasso 200-D"),
     budgets=[50, 100, 200],
     quick_budgets=[6, 12],
+    quick_problems=["Levy 3-D", "Kernel ridge on digits"],
     budget_caps={"GP": 50},
     seeds=5,
     adapter="dfds_optuna",
@@ -133,7 +136,7 @@ def main(argv=None):
     custom = options.function or options.bounds or options.problems or options.budgets
     if not (custom or options.seeds or options.remake_peers) and harness.DEFAULT in options.solvers:
         families = runnable([tuning.TABLES, tuning.CONDITIONAL], parser, options)
-        harness.report("optuna-tuning", tuning_table(families, options), options, "optuna.md")
+        harness.report("optuna-tuning", tuning_table(families, options), options, COMPARISON.page)
     return COMPARISON.run(options)
 
 

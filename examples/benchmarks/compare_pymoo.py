@@ -13,7 +13,7 @@ from pymoo.problems import get_problem
 
 import harness
 from solvers import in_pymoo
-from suites import real
+from suites import many_variables, real
 
 SOLVERS = [harness.DEFAULT, harness.PAPER, "DE", "PSO", "GA", "CMAES", "PatternSearch"]
 
@@ -45,7 +45,7 @@ def solve(solver: str, task: harness.Problem, objective: harness.CountedObjectiv
 
 BOUNDED = harness.Comparison(
     name="pymoo",
-    page="pymoo.md",
+    page="benchmarks/pymoo.md",
     solvers=SOLVERS,
     solve=solve,
     problems=harness.shifted_suite(
@@ -55,7 +55,8 @@ BOUNDED = harness.Comparison(
         ("griewank", 5),
         ("rotated rosenbrock", 10),
     )
-    | {"Cassini trajectory 6-D": partial(real.trajectory, "Cassini1")},
+    | {"Cassini trajectory 6-D": partial(real.trajectory, "Cassini1")}
+    | many_variables.for_comparison("Rover 100-D"),
     budgets=[300, 3000],
     quick_budgets=[40, 120],
     quick_problems=["Griewank 5-D"],

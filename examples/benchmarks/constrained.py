@@ -64,7 +64,7 @@ def main(argv=None) -> dict[str, np.ndarray]:
     harness.write_csv(
         options.output / f"{NAME}.csv", list(records[0]), [list(row.values()) for row in records]
     )
-    harness.report(NAME, summary(costs, problems, budget), options, "pymoo.md")
+    harness.report(NAME, summary(costs, problems, budget), options, "benchmarks/pymoo.md")
     return costs
 
 

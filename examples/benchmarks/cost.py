@@ -168,7 +168,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument("--tables", nargs="+", choices=list(TABLES), default=list(TABLES))
     options = harness.parse(parser, argv)
     for name in options.tables:
-        harness.report(f"cost-{name}", TABLES[name](options), options, "benchmarks.md")
+        harness.report(f"cost-{name}", TABLES[name](options), options, "benchmarks/cost.md")
 
 
 if __name__ == "__main__":

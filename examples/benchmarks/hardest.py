@@ -26,7 +26,9 @@ def main(argv: Sequence[str] | None = None) -> None:
         medians = [median_count([runs[case][budget] for case in cases]) for runs in readings]
         rows.append([name, f"{spent:,} ({percent}%)", *medians])
     header = [f"Within {budget:,} evaluations", "Published budget (success)", *options.solvers]
-    harness.report("hardest", harness.markdown_table(header, rows), options, "benchmarks.md")
+    harness.report(
+        "hardest", harness.markdown_table(header, rows), options, "benchmarks/problems.md"
+    )
 
 
 if __name__ == "__main__":

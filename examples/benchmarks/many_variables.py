@@ -45,7 +45,7 @@ def table(options: Namespace) -> str:
     for budget in selection.budgets(FAMILY):
         scores = [FAMILY.scores(runs, budget) for runs in readings.values()]
         means = [solver.mean if solver else None for solver in scores]
-        rows.append([FAMILY.label(budget), *harness.bold_best(means, ".0f", max)])
+        rows.append([FAMILY.label(budget), *harness.bold_best(means, ".1f", max)])
     return harness.markdown_table(["Evaluations", *readings], rows)
 
 
@@ -60,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     elif options.remake_scales:
         remake_scales(options)
     else:
-        harness.report("many-variables", table(options), options, "benchmarks.md")
+        harness.report("many-variables", table(options), options, "benchmarks/problems.md")
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         means = [family.scores(runs, budget).mean for runs in readings]
         rows.append([title, *harness.bold_best(means, ".1f", max)])
     table = harness.markdown_table([f"{budget} evaluations", *options.solvers], rows)
-    harness.report("noisy", table, options, "benchmarks.md")
+    harness.report("noisy", table, options, "benchmarks/problems.md")
 
 
 if __name__ == "__main__":

@@ -47,8 +47,8 @@ def main(argv: Sequence[str] | None = None) -> dict:
     for name, (space, marks) in SPACES.items():
         loops = loop(DoNothing(space())), loop(dfds_nevergrad.DFDS(space(), seed=0))
         costs[name] = overhead.measure(*loops, *(([20], 10) if options.quick else (marks, 400)))
-    text = overhead.table(costs, f"{DIMENSION}-D space")
-    overhead.publish("overhead-nevergrad", text, costs, options, "nevergrad.md")
+    text = overhead.table(costs, "Nevergrad's parameters")
+    overhead.publish("overhead-nevergrad", text, costs, options)
     return costs
 
 

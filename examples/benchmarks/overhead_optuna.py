@@ -9,6 +9,7 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
+import numpy as np
 import optuna
 from optuna.storages import JournalStorage
 from optuna.storages.journal import JournalFileBackend
@@ -20,6 +21,7 @@ from harness import overhead
 from harness.tables import NOT_RUN
 
 PROBLEM = harness.shifted("rastrigin", 10, seed=0)
+SECOND_PROBLEM = harness.shifted("sphere", 10, seed=0)
 NAMES = [f"x{i}" for i in range(10)]
 # Each with the trials at which it is timed, and over how many.
 STORAGES = {
@@ -89,26 +91,53 @@ def peer_seconds(name: str, history: list, trials: int) -> float:
         return overhead.cpu_seconds(study.optimize, objective, trials) / trials
 
 
-def resume_seconds(trials: int) -> float:
+def two_objectives(trial):
+    x = [trial.suggest_float(name, *PROBLEM.bounds[0]) for name in NAMES]
+    return PROBLEM.function(x), SECOND_PROBLEM.function(x)
+
+
+def noisy_objective(trial):
+    return objective(trial) + np.random.default_rng(trial.number).normal()
+
+
+# Each with its objective, the number of its values, and the sampler's options.
+STUDIES = {
+    "One objective": (objective, 1, {}),
+    "One objective, `noisy=True`": (noisy_objective, 1, {"noisy": True}),
+    "Two objectives": (two_objectives, 2, {}),
+}
+
+
+def resume_table(sizes: Sequence[int]) -> str:
     """A new sampler's first trial in a study in memory, for which it catches up on all others."""
-    study = optuna.create_study(sampler=DFDSSampler(seed=0))
-    study.optimize(objective, trials)
-    study.sampler = DFDSSampler(seed=0)
-    return overhead.cpu_seconds(study.optimize, objective, 1)
+    rows = []
+    for title, (function, values, settings) in STUDIES.items():
+        sampler = partial(DFDSSampler, seed=0, **settings)
+        study = optuna.create_study(directions=["minimize"] * values, sampler=sampler())
+        rows.append([title])
+        for size in sizes:
+            study.optimize(function, size - len(study.trials))
+            study.sampler = sampler()
+            rows[-1].append(f"{overhead.cpu_seconds(study.optimize, function, 1):.1f} s")
+    return harness.markdown_table(["Time to resume", *(f"{n:,} trials" for n in sizes)], rows)
 
 
 def main(argv: Sequence[str] | None = None) -> dict:
-    options = harness.parse(harness.make_parser(__doc__), argv)
+    parser = harness.make_parser(__doc__)
+    parser.add_argument("--resuming", action="store_true", help="time nothing but resuming")
+    options = harness.parse(parser, argv)
     optuna.logging.set_verbosity(optuna.logging.WARNING)
-    sizes = [10, 20] if options.quick else [100, 1000, 10_000]
+    sizes, resumed = ([10, 20], [10]) if options.quick else ([100, 1000, 10_000], [300, 3000])
     with threadpool_limits(1):
+        harness.report("optuna-resuming", resume_table(resumed), options, overhead.PAGE)
+        if options.resuming:
+            return {}
         costs = adapter_costs(options.quick)
         sections = [
-            overhead.table(costs, "Storage"),
+            overhead.table(costs, "Optuna's storage"),
             trial_table(sizes, with_gp=not options.quick and find_spec("torch") is not None),
-            f"Resuming a study of {sizes[1]:,} trials takes {resume_seconds(sizes[1]):.2g} s.",
         ]
-    overhead.publish("optuna-overhead", "\n\n".join(sections), costs, options, "optuna.md")
+    overhead.publish("optuna-overhead", "\n\n".join(sections), costs, options)
     return costs
 
 

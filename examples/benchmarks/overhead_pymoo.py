@@ -51,8 +51,8 @@ def main(argv: Sequence[str] | None = None) -> dict:
         )
         for size in BATCH_SIZES
     }
-    text = overhead.table(costs, "Batch size")
-    overhead.publish("overhead-pymoo", text, costs, options, "pymoo.md")
+    text = overhead.table(costs, "pymoo's batch size")
+    overhead.publish("overhead-pymoo", text, costs, options)
     return costs
 
 

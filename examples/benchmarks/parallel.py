@@ -27,7 +27,9 @@ def main(argv: Sequence[str] | None = None) -> None:
             rounds[workers] = counts = [readings[case][budget] for case in cases]
             rows.append([name, workers, median_count(counts), speed_up(counts, rounds[1])])
     header = [f"Within {budget:,} evaluations", "Workers", "Rounds", "Speed-up"]
-    harness.report("parallel", harness.markdown_table(header, rows), options, "benchmarks.md")
+    harness.report(
+        "parallel", harness.markdown_table(header, rows), options, "benchmarks/problems.md"
+    )
 
 
 if __name__ == "__main__":

@@ -30,11 +30,10 @@ def rank_table(values: dict[str, np.ndarray], percents: Sequence[int], names: li
 def task_table(values: dict[str, np.ndarray], percent: int, names: list[str]) -> str:
     rows = []
     for task, readings in values.items():
-        final = readings[..., -1]
-        cells = zip(harness.bold_best(np.median(final, axis=1), ".5g"), ranks(final), strict=True)
+        medians = harness.bold_best(np.median(readings[..., -1], axis=1), ",.6g")
         size = len(load(task, 0).bounds), f"{TASKS[task].budget * percent // 100:,}"
-        rows.append([task, *size, *(f"{value} ({rank:.1f})" for value, rank in cells)])
-    return harness.markdown_table(["Median best value (mean rank)", "N", "Budget", *names], rows)
+        rows.append([task, *size, *medians])
+    return harness.markdown_table(["Median best value", "Variables", "Evaluations", *names], rows)
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -52,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         values[task] = np.array([[[r[c][p] for p in percents] for c in cases] for r in readings])
     names = options.solvers
     tables = [rank_table(values, percents, names), task_table(values, percents[-1], names)]
-    harness.report("real", "\n\n".join(tables), options, "benchmarks.md")
+    harness.report("real", "\n\n".join(tables), options, "benchmarks/problems.md")
 
 
 if __name__ == "__main__":

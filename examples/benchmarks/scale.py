@@ -49,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     )
     rows = [[units, *map(median_count, row)] for units, row in zip(UNITS, counts, strict=True)]
     header = [f"Within {budget:,} evaluations", *(f"{name.title()} {n}-D" for name in names)]
-    harness.report("scale", harness.markdown_table(header, rows), options, "benchmarks.md")
+    harness.report("scale", harness.markdown_table(header, rows), options, "benchmarks/sweeps.md")
 
 
 if __name__ == "__main__":

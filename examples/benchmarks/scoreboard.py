@@ -15,7 +15,7 @@ from collections.abc import Sequence
 
 import harness
 from harness import publishing
-from scoring import records, tables
+from scoring import headline, records, tables
 from scoring.evaluation import Selection, our_readings, peer_readings, remake_peers
 from scoring.family import Family
 from scoring.options import add_options, assignment, read_options
@@ -89,6 +89,18 @@ def score(
     return standings, remarks
 
 
+def publish(board: Sequence[Standing]) -> None:
+    docs = publishing.DOCS
+    for page, name, table in [
+        (docs / "benchmarks" / "index.md", "scoreboard", tables.published_table),
+        (docs / "benchmarks" / "problems.md", "runs", tables.runs_table),
+        (docs.parent / "README.md", "headline", headline.table),
+    ]:
+        publishing.replace_block(page, name, table(board))
+    (docs / "images").mkdir(exist_ok=True)
+    headline.plot(board, docs / "images" / "comparison.png")
+
+
 def main(argv: Sequence[str] | None = None) -> list[Standing]:
     parser = make_parser()
     options = harness.parse(parser, argv)
@@ -120,10 +132,7 @@ def main(argv: Sequence[str] | None = None) -> list[Standing]:
     print(f"\n{text}\n")
     (options.output / "scoreboard.md").write_text(text + "\n", encoding="utf-8")
     if options.publish:
-        page = "\n\n".join([tables.full_table(board), LEGEND, *remarks])
-        publishing.replace_block(publishing.DOCS / "benchmarks.md", "scoreboard", page)
-        headline = tables.headline_table(standings)
-        publishing.replace_block(publishing.DOCS.parent / "README.md", "headline", headline)
+        publish(board)
         records.save_published(rows)
     return standings
 

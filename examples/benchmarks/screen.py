@@ -11,10 +11,9 @@ import json
 from argparse import ArgumentTypeError
 from collections.abc import Mapping, Sequence
 
-import families
 import harness
 from scoring import screening, tables
-from scoring.options import add_options, read_options
+from scoring.options import add_options, read_summed
 from solvers import ours
 
 SCHEDULE = [
@@ -72,10 +71,9 @@ def main(argv: Sequence[str] | None = None) -> None:
     if len({name for name, *_ in constants}) < len(constants):
         parser.error("--constants names a constant twice")
     options.tuning = True
-    chosen, selection = read_options(parser, options)
+    chosen, selection = read_summed(parser, options)
 
     factors = [screening.Factor({name: low}, {name: high}) for name, low, high in constants]
-    chosen = families.distinct(chosen)
     pairs = {f.title: screening.run_pairs(f, factors, selection, options) for f in chosen}
     columns = {"Gain": [pair for family in pairs.values() for pair in family]}
     print(f"\n{table(constants, columns | (pairs if options.by_family else {}))}\n\n{LEGEND}")

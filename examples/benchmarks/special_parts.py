@@ -21,7 +21,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     options = harness.parse(harness.make_parser(__doc__), argv)
     parts = ablation.chosen_parts(list(FAMILIES))
     table = ablation.brief_table(parts, FAMILIES, Selection(quick=options.quick), options)
-    harness.report("special-parts", table, options, "benchmarks.md")
+    harness.report("special-parts", table, options, "benchmarks/parts.md")
 
 
 if __name__ == "__main__":

@@ -74,7 +74,9 @@ def main(argv: Sequence[str] | None = None) -> None:
     ]
     picture = options.output / "sweeps.png"
     plot(standings, picture)
-    harness.report("sweeps", tables.sweep_table(standings), options, "benchmarks.md", [picture])
+    print(tables.sweep_table(standings))
+    results = tables.sweep_results(standings)
+    harness.report("sweeps", results, options, "benchmarks/sweeps.md", [picture])
 
 
 if __name__ == "__main__":

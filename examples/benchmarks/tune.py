@@ -1,6 +1,6 @@
 """Tune constants of the default search on the scoreboard's tuning runs, with DFDS as the tuner.
 
-Each trial scores the board once, so it takes as long as `scoreboard.py --tuning`.
+Each trial scores the board once, without the sweeps unless they are named.
 """
 
 from collections.abc import Mapping, Sequence
@@ -8,12 +8,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 import dfds
-import families
 import harness
 import scoring
 from dfds import _constants as constants
 from harness.cli import positive_integer
-from scoring.options import add_options, read_options
+from scoring.options import add_options, read_summed
 
 SHARES = ["POLISH_SHARE", "RAYS_SHARE", "CMA_SHARE", "RESTART_SHARE", "GAIN_BONUS"]
 # Round values only, from a third to three times the present one.
@@ -26,12 +25,13 @@ def candidates(name: str) -> list[float]:
     return sorted(rounded | {present})
 
 
-def mean_gain(rows: Mapping, before: Mapping) -> float:
+def mean_gain(chosen: Sequence[scoring.Family], rows: Mapping, before: Mapping) -> float:
     """In the scores' own points, with each family counting once and higher being better."""
+    signs = {family.name: family.sign for family in chosen}
     gains: dict[str, list[float]] = {}
     for (name, budget), scores in rows.items():
         change = scores.mean - before[name, budget].mean
-        gains.setdefault(name, []).append(families.ALL[name].sign * change)
+        gains.setdefault(name, []).append(signs[name] * change)
     return float(np.mean([np.mean(changes) for changes in gains.values()]))
 
 
@@ -44,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     for name in options.constants:
         if not isinstance(getattr(constants, name, None), int | float):
             parser.error(f"{name} is not a number in dfds/_constants.py")
-    chosen, selection = read_options(parser, options)
+    chosen, selection = read_summed(parser, options)
     grids = {name: candidates(name) for name in options.constants}
 
     def values_at(x: np.ndarray) -> dict[str, float]:
@@ -55,7 +55,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         return scoring.evaluate(chosen, values, jobs=options.jobs, output=options.output, **part)
 
     def loss(x: np.ndarray) -> float:
-        gain = mean_gain(score(values_at(x)), before)
+        gain = mean_gain(chosen, score(values_at(x)), before)
         print(f"{gain:+.2f} with {values_at(x)}", flush=True)
         return -gain
 

@@ -59,11 +59,7 @@ def names_in_short() -> list[str]:
 
 
 def distinct(chosen: Sequence[Family]) -> list[Family]:
-    """Without those that only read an earlier one's runs again, which a sum would count twice.
-
-    Sweeps are left out too, unless they are all there is: their many cells would swamp the sum.
-    """
-    chosen = [family for family in chosen if not family.sweep] or chosen
+    """Without those that only read an earlier one's runs again, which a sum would count twice."""
     first: dict[tuple, Family] = {}
     for family in chosen:
         experiment = family.experiment.name, family.experiment.cell

@@ -38,7 +38,7 @@ def family(dimension: int, **fields) -> Family:
         "runs": bbob.REPORTING_INSTANCES,
         "tuning_runs": bbob.TUNING_INSTANCES,
         "budgets": BUDGETS,
-        "budget_unit": "·N",
+        "budget_unit": " per variable",
         "score_name": "% of targets",
         "score": lambda gap, case: bbob.percent_of_targets(gap),
     }
@@ -48,6 +48,7 @@ def family(dimension: int, **fields) -> Family:
 FAMILIES = [
     family(
         5,
+        published_apart=True,
         peers=[
             Peer("SLSQP with restarts", runs=5, upto=100),
             Peer("lq-CMA-ES", runs=2, upto=100),
@@ -57,7 +58,7 @@ FAMILIES = [
     ),
     family(
         10,
-        plain_words="Standard test functions of 10 variables",
+        published_apart=True,
         peers=[Peer("SLSQP with restarts", runs=5, upto=100), Peer("BIPOP-CMA-ES", runs=3)],
         required={20: 22, 100: 48, 1000: 76},
     ),

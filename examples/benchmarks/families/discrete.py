@@ -61,7 +61,6 @@ FAMILIES = [
     Family(
         name="bits",
         title="Bits",
-        plain_words=f"{BITS} yes-or-no choices",
         experiment=Experiment("bits", measure_bits, (300, 3000)),
         problems=list(PBO),
         runs=range(4),
@@ -74,12 +73,11 @@ FAMILIES = [
     Family(
         name="mixed-integers",
         title="Mixed integers",
-        plain_words="Whole numbers mixed with real ones",
         experiment=Experiment("mixed-integers", measure_mixed, (20, 300)),
         problems=list(bbob.NAMES),
         runs=bbob.REPORTING_INSTANCES[:3],
         tuning_runs=bbob.TUNING_INSTANCES[:3],
-        budget_unit="·N",
+        budget_unit=" per variable",
         score_name=f"% of {MIXED_DIGITS} digits",
         score=lambda gap, case: percent_of_digits(gap, MIXED_DIGITS),
         peers=[Peer("BiteOpt"), Peer("Differential evolution, popsize=3")],

@@ -48,13 +48,13 @@ def experiment(kind: str) -> Experiment:
 
 STANDARD = Family(
     name="guess-standard",
-    title="A guess in loose bounds",
-    plain_words="Fitting a model from a decent guess, in very wide bounds",
+    title="A good guess",
+    plain_words="Fitting a model from a good guess",
     experiment=experiment("standard"),
     problems=more_wild.NAMES,
     runs=range(2),
     tuning_runs=TUNING_SEEDS,
-    budget_unit="·N",
+    budget_unit=" per variable",
     score_name="% solved",
     score=lambda solved, case: 100 * solved,
     peers=[Peer(name) for name in from_a_guess.PEERS],

@@ -42,7 +42,7 @@ def progress(value: float, case: Case) -> float:
 FAMILY = Family(
     name="many-variables",
     title="Many variables",
-    plain_words="Mirrors, paths, a controller and a lasso, in 30 to 200 variables",
+    plain_words="Designs and controllers with 30 to 200 variables",
     experiment=Experiment("many-variables", measure, (100, 300, 1000), preload=many_variables.load),
     problems=list(many_variables.REPORTED),
     tuning_problems=list(many_variables.FOR_TUNING),

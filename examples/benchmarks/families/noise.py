@@ -72,8 +72,8 @@ def measure_distorted(
 
 TOLD = Family(
     name="noise-told",
-    title="Additive noise, `noisy=True`",
-    plain_words="Noisy values, with `noisy=True`",
+    title="Noise, with `noisy=True`",
+    plain_words="A noisy function",
     experiment=Experiment("noise-additive", measure_additive, (200, 2000)),
     solver=ours.NOISY,
     problems=list(bbob.NAMES),
@@ -87,7 +87,7 @@ TOLD = Family(
 UNTOLD = replace(
     TOLD,
     name="noise-untold",
-    title="Additive noise, not told",
+    title="Noise, without `noisy=True`",
     plain_words="",
     solver=harness.DEFAULT,
     required={200: 44, 2000: 60},
@@ -107,6 +107,7 @@ def distorted_family(distortion: str, title: str, required: float) -> Family:
         score_name="% of targets",
         score=lambda gap, case: bbob.percent_of_targets(gap),
         peers=[Peer("Random search"), Peer("TPE"), Peer("COBYQA with restarts")],
+        published_apart=True,
         required={100: required},
     )
 

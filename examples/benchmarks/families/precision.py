@@ -50,7 +50,6 @@ SINGLE = replace(
     DOUBLE,
     name="precision-single",
     title="Single precision",
-    plain_words="Values computed in single precision",
     experiment=Experiment("precision-single", measure, DOUBLE.budgets),
     peers=[Peer("CMA-ES"), Peer("BiteOpt")],
     control=DOUBLE,

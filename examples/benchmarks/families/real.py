@@ -13,6 +13,7 @@ from scoring.experiment import Case, Readings
 from suites import real
 
 DIGITS = 4
+PERCENTS = (10, 40, 100)
 TIE = 1e-3  # Medians within this share of each other are tied.
 REQUIRED_BEST = 6
 PEERS = ["Dual annealing", "BiteOpt", "BIPOP-CMA-ES", "SLSQP with restarts"]
@@ -52,15 +53,20 @@ def count_best(ours: Readings, peers: Mapping[str, Readings]) -> str:
     )
 
 
+def evaluation_ranges(names: Sequence[str]) -> dict[int, str]:
+    budgets = [real.TASKS[name].budget for name in names]
+    return {p: f"{min(budgets) * p // 100:,} to {max(budgets) * p // 100:,}" for p in PERCENTS}
+
+
 NINE = Family(
     name="real-nine",
     title="Real problems",
-    plain_words="Spacecraft trajectories, clusters of atoms and a regression model",
-    experiment=Experiment("real", measure, (10, 40, 100), preload=typical),
+    plain_words="A mix of hard problems from science and spaceflight",
+    experiment=Experiment("real", measure, PERCENTS, preload=typical),
     problems=_NAMES[:9],
     runs=range(10),
     tuning_runs=range(100, 106),
-    budget_unit="% of its budget",
+    budget_words=evaluation_ranges(_NAMES[:9]),
     score_name=f"% of {DIGITS} digits",
     score=digits,
     peers=[Peer(name) for name in PEERS],
@@ -70,8 +76,9 @@ MORE = replace(
     NINE,
     name="real-more",
     title="More real problems",
-    plain_words="Calibrating a river model, clustering data and a longer trajectory",
+    plain_words="",
     problems=_NAMES[9:13],
+    budget_words=evaluation_ranges(_NAMES[9:13]),
     tuning_problems=_NAMES[13:],
     runs=range(5),
     peers=[Peer(name, tuning_runs=3) for name in PEERS],

@@ -62,6 +62,7 @@ HARDEST = Family(
     lower_is_better=True,
     decimals=2,
     peers=[Peer("Dual annealing"), Peer("BiteOpt"), Peer("BIPOP-CMA-ES")],
+    published_apart=True,
 )
 
 

@@ -41,8 +41,8 @@ def share_of_tpe(share: float) -> dict:
 
 TABLES = Family(
     name="tuning-tables",
-    title="Tuning, tables",
-    plain_words="Tuning a neural network's settings",
+    title="Tuning networks",
+    plain_words="Tuning a neural network",
     experiment=experiment(1),
     problems=tuning.TABLES,
     runs=range(20),
@@ -60,8 +60,8 @@ TABLES = Family(
 CONDITIONAL = replace(
     TABLES,
     name="tuning-conditional",
-    title="Tuning, conditional",
-    plain_words="Tuning tree models, with settings that depend on others",
+    title="Tuning tree models",
+    plain_words="Tuning tree models, whose settings depend on each other",
     problems=list(tuning.SURROGATES),
     tuning_runs=range(100, 116),
     required=share_of_tpe(0.75),
@@ -74,7 +74,7 @@ def with_trials_out(family: Family, at_once: int) -> Family:
     return replace(
         family,
         name=f"{family.name}-{at_once}",
-        title=f"{family.title}, {at_once} at once",
+        title=f"{family.title}, {at_once} trials at once",
         plain_words="",
         experiment=experiment(at_once),
         runs=family.runs[:runs],

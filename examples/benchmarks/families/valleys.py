@@ -32,14 +32,13 @@ def measure(solver: str, name: str, run: int, budgets: Sequence[int]) -> list[fl
 FAMILIES = [
     Family(
         name="valleys",
-        title="Rotated, many valleys",
-        plain_words="Many valleys, in no relation to the axes",
+        title="Many valleys",
         experiment=Experiment("valleys", measure, (100, 1000)),
         problems=CEC + [f"affine-{instance}" for instance in range(101, 113)],
         tuning_problems=CEC + [f"affine-{instance}" for instance in range(1, 13)],
         runs=range(3),
         tuning_runs=range(100, 102),
-        budget_unit="·N",
+        budget_unit=" per variable",
         score_name=f"% of {DIGITS} digits",
         score=lambda gap, case: percent_of_digits(gap, DIGITS),
         peers=[Peer(BIPOP, runs=2, tuning_runs=1)],

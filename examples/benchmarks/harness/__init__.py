@@ -13,7 +13,8 @@ A comparison inside a host needs only `Comparison` (see comparisons/). Any other
         options = harness.parse(harness.make_parser(__doc__, SOLVERS), argv)
         runs = [harness.Run(s, measure, {"seed": k}) for s in options.solvers for k in range(10)]
         results = harness.run_all("example", runs, options)
-        harness.report("example", harness.markdown_table(header, rows), options, "benchmarks.md")
+        table = harness.markdown_table(header, rows)
+        harness.report("example", table, options, "benchmarks/problems.md")
 
 Name our solvers `harness.DEFAULT` and `harness.PAPER`: the cache tells by the name which runs
 to repeat when the default search changes. All other runs are read from data/peers/ where

@@ -15,6 +15,7 @@ from .publishing import report
 from .tables import markdown_table
 
 Loop = Callable[[int], object]  # Makes so many more evaluations.
+PAGE = "benchmarks/cost.md"
 TURNS = 10
 _TIMED_METHODS = ("ask", "tell", "ask_batch", "tell_batch", "observe")
 
@@ -56,9 +57,9 @@ def table(costs: Mapping[str, Mapping[int, np.ndarray]], title: str) -> str:
     return markdown_table(header, rows)
 
 
-def publish(name: str, text: str, costs: Mapping, options: Namespace, page: str) -> None:
+def publish(name: str, text: str, costs: Mapping, options: Namespace) -> None:
     """Report the text, then fail if an adapter costs more than its host."""
-    report(name, text, options, page)
+    report(name, text, options, PAGE)
     dear = [case for case, marks in costs.items() if any(p[1] > p[0] for p in marks.values())]
     if dear and not options.quick:
         raise SystemExit(f"The adapter costs more than its host's own loop: {', '.join(dear)}.")

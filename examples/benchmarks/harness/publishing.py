@@ -14,7 +14,8 @@ def report(
     """Print the Markdown and save it as NAME.md.
 
     With --publish it also replaces what stands between `<!-- table:NAME -->` and
-    `<!-- /table -->` in docs/PAGE, and the images are copied to docs/images/.
+    `<!-- /table -->` in docs/PAGE, such as "benchmarks/cost.md", and the images are copied to
+    docs/images/.
     """
     print(f"\n{text}\n")
     (options.output / f"{name}.md").write_text(text + "\n", encoding="utf-8")

@@ -2,16 +2,20 @@
 
 import csv
 import math
+import re
 import statistics
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 NOT_RUN = "–"
+_WORD = re.compile(r"\**(?!inf|unsolved)[A-Za-z]")
 
 
 def markdown_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
-    """The first column is aligned left, and the others right."""
-    rule = ["---"] + ["---:"] * (len(header) - 1)
+    """Figures are aligned right. The first column and those that begin with words are not."""
+    rows = list(rows)
+    wordy = {k for row in rows for k, cell in enumerate(row) if _WORD.match(str(cell))} | {0}
+    rule = ["---" if k in wordy else "---:" for k in range(len(header))]
     return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in [header, rule, *rows])
 
 

@@ -79,10 +79,9 @@ def spend(search: dfds.DFDS, problem: problems.Problem, budget: int) -> int:
 def run_default(solver: str, *, name: str, dimension: int, budget: int, run: int) -> dict:
     """The evaluations that it took to succeed, all counted; inf if the budget ran out first."""
     started = time.process_time()
-    seed = _seed(name, dimension, run)
-    problem = uncentred(name, dimension, seed)
+    problem = uncentred(name, dimension, run)  # The runs of hardest.py, so the two tables agree.
     objective = harness.CountedObjective(problem.function, budget, problem.minimum + EPSILON)
-    solvers.solve(solver, objective, problem.bounds, seed)
+    solvers.solve(solver, objective, problem.bounds, run)
     return {
         "to_success": harness.evaluations_to(objective.trace(), objective.target),
         "evaluations": objective.evaluations,

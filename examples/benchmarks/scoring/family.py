@@ -33,6 +33,7 @@ class Family:
     tuning_problems: Sequence[str] = ()  # By default the same problems.
     budgets: Sequence[int] = ()  # By default all of the experiment's.
     budget_unit: str = ""
+    budget_words: Mapping[int, str] = field(default_factory=dict)  # Where a budget is no count.
     solver: str = harness.DEFAULT
     sweep: str = ""  # The title of the sweep that it is a cell of. Those share one row.
 
@@ -48,7 +49,9 @@ class Family:
         default_factory=dict
     )
     remark: Callable[[Readings, Mapping[str, Readings]], str] | None = None  # Ours, the peers'.
-    plain_words: str = ""  # For the README's table, which leaves out families without them.
+    # With these it has a row in the README, whose picture takes its score for a percentage.
+    plain_words: str = ""
+    published_apart: bool = False  # The docs have a table of all its peers in place of its rows.
     why_skipped: Callable[[], str] = lambda: ""
 
     def __post_init__(self) -> None:
@@ -69,5 +72,6 @@ class Family:
         """Times a difference of scores, it gives the gain."""
         return -1 if self.lower_is_better else 1
 
-    def label(self, *budgets: int) -> str:
-        return " / ".join(f"{budget:,}" for budget in budgets) + self.budget_unit
+    def label(self, budget: int, noun: str = "") -> str:
+        """The evaluations in words, such as "20 per variable". The noun follows the number."""
+        return self.budget_words.get(budget, f"{budget:,}") + noun + self.budget_unit

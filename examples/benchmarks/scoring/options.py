@@ -83,6 +83,15 @@ def read_options(parser: ArgumentParser, options: Namespace) -> tuple[list[Famil
     return [family for family in chosen if selection.cases(family)], selection
 
 
+def read_summed(parser: ArgumentParser, options: Namespace) -> tuple[list[Family], Selection]:
+    """For a command that sums over the families. Sweeps count only if they are named.
+
+    Their many cells would swamp the sum.
+    """
+    chosen, selection = read_options(parser, options)
+    return families.distinct([f for f in chosen if options.families or not f.sweep]), selection
+
+
 def assignment(text: str) -> tuple[str, Any]:
     name, _, value = text.partition("=")
     try:

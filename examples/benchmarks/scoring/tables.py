@@ -1,4 +1,4 @@
-"""The scoreboard as Markdown: in full, problem by problem, and in short for the README."""
+"""The scoreboard as Markdown: for the docs, in full, and problem by problem."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,6 +11,46 @@ from .evaluation import Row
 from .family import Family
 from .scores import Scores
 from .standings import Standing
+
+
+def published_table(standings: Sequence[Standing]) -> str:
+    """Without the project's own targets, which are of no use to a reader."""
+    rows = []
+    for family, group in _published(standings):
+        for standing in group:
+            peer = standing.peers.get(standing.best_peer)
+            rows.append(
+                [
+                    *((family.title, _score_name(family)) if standing is group[0] else ("", "")),
+                    family.label(standing.budget),
+                    with_error(family, standing.ours.mean, standing.ours.error),
+                    with_error(family, peer.mean, peer.error) if peer else NOT_RUN,
+                    standing.best_peer or NOT_RUN,
+                    standing.result or NOT_RUN,
+                ]
+            )
+    header = ["Problems", "Score", "Evaluations", "DFDS", "Best peer", "Which peer", "Result"]
+    return markdown_table(header, rows)
+
+
+def runs_table(standings: Sequence[Standing]) -> str:
+    """Who took part in each family, with how many runs."""
+    rows = []
+    for family, group in _published(standings):
+        ours, peers = group[0].ours, []
+        for name, scores in group[0].peers.items():
+            last = [standing for standing in group if name in standing.peers][-1]
+            limit = f", to {family.label(last.budget, ' evaluations')}" * (last is not group[-1])
+            peers.append(f"{name} ({scores.runs}{limit})")
+        rows.append([family.title, len(ours.by_problem), ours.runs, "; ".join(peers) or NOT_RUN])
+    return markdown_table(["Problems", "How many", "Runs of DFDS", "Peers (runs)"], rows)
+
+
+def _published(standings: Sequence[Standing]) -> list[tuple[Family, list[Standing]]]:
+    """The families that have peers, and their controls."""
+    compared = [s.family for s in standings if s.family.peers and not s.family.published_apart]
+    shown = {*compared, *(family.control for family in compared)}
+    return [(family, group) for family, group in by_family(standings) if family in shown]
 
 
 def full_table(
@@ -71,6 +111,18 @@ def sweep_table(standings: Sequence[Standing], before: Mapping[Row, Scores] | No
     return markdown_table(header, rows)
 
 
+def sweep_results(standings: Sequence[Standing]) -> str:
+    """In how many cells of each sweep we win, tie and lose against the best peer."""
+    rows = [
+        [
+            title,
+            *(sum(cell.result == result for cell in cells) for result in ("win", "tie", "loss")),
+        ]
+        for title, cells in by_sweep(standings).items()
+    ]
+    return markdown_table(["Sweep", "Wins", "Ties", "Losses"], rows)
+
+
 def _sweep_gains(cells: Sequence[tuple[Scores, Scores]]) -> list[str]:
     """The cells share their problems and seeds, so the mean's error is over those."""
     changes: dict[tuple[str, int], list[float]] = {}
@@ -90,7 +142,7 @@ def _each(means: Iterable[float], sign: str = "") -> str:
 
 def problem_tables(standings: Sequence[Standing], before: Mapping[Row, Scores] | None) -> list[str]:
     tables = []
-    for family, group in _by_family(standings):
+    for family, group in by_family(standings):
         header = [family.title]
         columns = []
         problems = list(group[0].ours.by_problem)
@@ -106,28 +158,6 @@ def problem_tables(standings: Sequence[Standing], before: Mapping[Row, Scores] |
                 columns.append([_mean(family, standing.peers[peer].of(p)) for p in problems])
         tables.append(markdown_table(header, zip(problems, *columns, strict=True)))
     return tables
-
-
-def headline_table(standings: Sequence[Standing]) -> str:
-    """Each kind of problem at its smallest and its largest budget."""
-    rows = []
-    for family, group in _by_family(standings):
-        if not family.plain_words or not all(standing.peers for standing in group):
-            continue
-        ends = [group[0], group[-1]][: len(group)]
-        names = dict.fromkeys(standing.best_peer for standing in ends)
-        theirs = " / ".join(_mean(family, s.peers[s.best_peer]) for s in ends)
-        rows.append(
-            [
-                family.plain_words + (" (lower is better)" if family.lower_is_better else ""),
-                family.label(*(s.budget for s in ends)).replace("·N", " per variable"),
-                " / ".join(_mean(family, standing.ours) for standing in ends),
-                f"{theirs} ({' / '.join(names)})",
-                " / ".join(standing.result or NOT_RUN for standing in ends),
-            ]
-        )
-    header = ["Kind of problem", "Evaluations", "DFDS's score", "Best other solver's", "Result"]
-    return markdown_table(header, rows)
 
 
 def with_error(family: Family, mean: float, error: float) -> str:
@@ -152,7 +182,7 @@ def gain(family: Family, now: Scores, before: Scores) -> str:
     return points(family.sign * change, error, family.decimals)
 
 
-def _by_family(standings: Sequence[Standing]) -> list[tuple[Family, list[Standing]]]:
+def by_family(standings: Sequence[Standing]) -> list[tuple[Family, list[Standing]]]:
     return [(family, list(group)) for family, group in groupby(standings, lambda s: s.family)]
 
 

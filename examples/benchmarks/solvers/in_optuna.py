@@ -28,13 +28,16 @@ def run_study(
     seed: int,
     at_once: int = 1,
     finished: Callable[[], bool] = lambda: False,
+    pruner: optuna.pruners.BasePruner | None = None,
 ) -> optuna.Study:
     """With several trials out, the oldest is told whenever one more is to be asked."""
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     settings = {"constant_liar": True} if solver == "TPE" and at_once > 1 else {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
-        study = optuna.create_study(sampler=SAMPLERS[solver](seed=seed, **settings))
+        sampler = SAMPLERS[solver](seed=seed, **settings)
+        # Hyperband assigns trials to brackets by the study's name, which is otherwise random.
+        study = optuna.create_study(sampler=sampler, pruner=pruner, study_name=f"seed-{seed}")
         if at_once == 1:
             study.optimize(objective, trials, callbacks=[lambda *_: finished() and study.stop()])
             return study

@@ -6,7 +6,7 @@ from functools import cache, partial
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from harness import Problem
+from harness.problems import Problem, ProblemMaker
 
 THICKNESS = (30.0, 180.0)  # Of a mirror's layer, in nanometres.
 SUBSTRATE = np.sqrt(3)  # Its refractive index.
@@ -136,3 +136,12 @@ FOR_TUNING = {
 @cache
 def load(name: str) -> Problem:
     return (REPORTED | FOR_TUNING)[name]()
+
+
+def for_comparison(name: str) -> dict[str, ProblemMaker]:
+    """One problem by its name, the same for every seed."""
+    return {name: partial(_load_for_seed, name)}
+
+
+def _load_for_seed(name: str, seed: int) -> Problem:
+    return load(name)

@@ -35,6 +35,10 @@ def test_the_full_comparison_runs_no_peer(tmp_path):
     peers = compare_nevergrad.COMPARISON.solvers[1:]
     outcomes = compare_nevergrad.COMPARISON.main(["--output", str(tmp_path), "--solvers", *peers])
     assert list(outcomes.budgets) == peers
+    assert {(solver, budget) for solver, _, budget in outcomes.shorter} == {
+        ("NGOpt", 100),
+        ("NgIohTuned", 100),
+    }
     assert not (tmp_path / "cache").exists()
 
 

@@ -33,4 +33,6 @@ def test_a_user_s_function_is_compared(tmp_path):
 def test_the_quick_overhead_benchmark_covers_each_storage(tmp_path):
     overhead_optuna.main(["--quick", "--output", str(tmp_path)])
     table = (tmp_path / "quick" / "optuna-overhead.md").read_text()
-    assert all(row in table for row in [*overhead_optuna.STORAGES, "CmaEsSampler", "Resuming"])
+    assert all(row in table for row in [*overhead_optuna.STORAGES, "CmaEsSampler"])
+    resuming = (tmp_path / "quick" / "optuna-resuming.md").read_text()
+    assert all(f"| {study} | " in resuming for study in overhead_optuna.STUDIES)

@@ -16,7 +16,7 @@ import special_parts
 import tune
 from dfds import _constants as constants
 from harness import publishing, stored_peers
-from scoring import Experiment, Family, Peer, records
+from scoring import Experiment, Family, Peer, headline, records, tables
 from suites.tuning import YAHPO_VARIABLE
 
 
@@ -95,7 +95,7 @@ def test_constants_reach_the_workers_and_their_gain_is_paired(board, tmp_path):
     assert runs_made(tmp_path) == 8
 
 
-def test_a_sweep_s_cells_share_a_row_and_keep_their_own_runs(board, monkeypatch):
+def test_a_sweep_s_cells_share_a_row_and_keep_their_own_runs(board, monkeypatch, tmp_path):
     def cell(name, factor):
         def scaled(*run):
             return [factor * reading for reading in measure(*run)]
@@ -108,6 +108,8 @@ def test_a_sweep_s_cells_share_a_row_and_keep_their_own_runs(board, monkeypatch)
     assert "| Toys | 2x / 4x | 35 / 70 | 25 / 50 | none |" in board("--save before")
     text = board("--against before --set TOY_LEVEL=-5")
     assert "| 15 / 30 | 25 / 50 | 2x, 4x | -20 / -40 | -30.0 ± 0.0 |" in text
+    standings = scoreboard.main(["--output", str(tmp_path), "--jobs", "1"])
+    assert tables.sweep_results(standings).endswith("| Toys | 2 | 0 | 0 |")
 
 
 def test_a_part_of_the_board_reuses_finished_runs(board, tmp_path):
@@ -118,19 +120,29 @@ def test_a_part_of_the_board_reuses_finished_runs(board, tmp_path):
     assert runs_made(tmp_path) == 5
 
 
-def test_publishing_writes_both_pages_and_the_scores_to_beat(board, tmp_path):
-    (tmp_path / "docs").mkdir()
-    page, readme = tmp_path / "docs" / "benchmarks.md", tmp_path / "README.md"
+def test_publishing_writes_the_pages_the_picture_and_the_scores_to_beat(board, tmp_path):
+    pages = tmp_path / "docs" / "benchmarks"
+    pages.mkdir(parents=True)
+    page, problems, readme = pages / "index.md", pages / "problems.md", tmp_path / "README.md"
+    problems.write_text("<!-- table:runs -->\n<!-- /table -->")
     page.write_text("<!-- table:scoreboard -->\n<!-- /table -->")
     readme.write_text("<!-- table:headline -->\n<!-- /table -->")
     board("--publish")
-    assert "| win | 30.0, missed |\n" in page.read_text()
-    assert (
-        "| A toy | 10 / 20 | 17.5 / 27.5 | 12.5 / 22.5 (Rival) | win / win |" in readme.read_text()
-    )
+    assert "| 20 | 27.5 ± 0.4 | 22.5 ± 0.4 | Rival | win |\n" in page.read_text()
+    assert "| Toy | 2 | 2 | Rival (2) |" in problems.read_text()
+    assert "| A toy | **Beats** Rival after 10 evaluations | **Beats** " in readme.read_text()
+    assert (tmp_path / "docs" / "images" / "comparison.png").read_bytes().startswith(b"\x89PNG")
     assert "| 22.5 ± 0.4 | 22.5 ± 0.4 (Rival) | tie | 30.0, missed | 27.5 ± 0.4 |" in board(
         "--set TOY_LEVEL=0"
     )
+
+
+@pytest.mark.parametrize(("level", "verdict"), [(0, "Ties with"), (-5, "Loses to")])
+def test_the_headline_shows_ties_and_losses(board, tmp_path, level, verdict):
+    standings = scoreboard.main(
+        ["--output", str(tmp_path), "--jobs", "1", "--set", f"TOY_LEVEL={level}"]
+    )
+    assert headline.table(standings).count(f"| **{verdict}** Rival after") == 2
 
 
 def test_an_ablation_is_the_gain_with_other_constants(board, monkeypatch):
@@ -150,8 +162,20 @@ def test_other_names_of_parts_are_taken_and_leave_other_arguments_alone(tmp_path
 
 def test_families_that_share_their_runs_count_once():
     kept = {family.name for family in families.distinct(families.select())}
-    sweeps = {name for name, family in families.ALL.items() if family.sweep}
-    assert set(families.ALL) - kept == {"guess-none", "precision-double", *sweeps}
+    assert set(families.ALL) - kept == {"guess-none", "precision-double"}
+
+
+@pytest.mark.parametrize("command", [ablation, screen, tune])
+def test_a_sum_over_the_board_has_a_sweep_only_by_name(board, monkeypatch, tmp_path, command):
+    experiment = replace(TOY.experiment, name="swept")
+    families.ALL["swept"] = replace(TOY, name="swept", sweep="Toys", experiment=experiment)
+    monkeypatch.setattr(ablation, "ABLATIONS", {"the level": {"TOY_LEVEL": 0}})
+    own = {ablation: "", screen: "--constants TOY_LEVEL", tune: "--constants TOY_LEVEL --trials 2"}
+    board(own[command], command)
+    assert runs_made(tmp_path) > 0
+    assert not (tmp_path / "cache" / "swept").exists()
+    board(f"toy swept {own[command]}", command)
+    assert (tmp_path / "cache" / "swept").exists()
 
 
 @pytest.mark.parametrize(("given", "row"), [("", "2 / 10 | +8.0"), ("=7,1", "7 / 1 | -6.0")])

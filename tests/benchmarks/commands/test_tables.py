@@ -18,14 +18,19 @@ import sweeps
 from harness.publishing import DOCS
 
 
+def rows_of(text):
+    lines = [line for line in text.splitlines() if re.match(r"\| (?!---)", line)]
+    return [line.replace("*", "")[2:-2].split(" | ") for line in lines[1:]]
+
+
 def quick_tables(script, directory, *arguments):
     """The tables of a quick run by name, each as rows of cells under its header."""
     script.main(["--quick", "--output", str(directory), *arguments])
     tables = {}
+    pages = "".join(page.read_text() for page in (DOCS / "benchmarks").glob("*.md"))
     for file in (directory / "quick").glob("*.md"):
-        assert f"<!-- table:{file.stem} -->" in (DOCS / "benchmarks.md").read_text()
-        lines = [line for line in file.read_text().splitlines() if re.match(r"\| (?!---)", line)]
-        tables[file.stem] = [line.replace("*", "")[2:-2].split(" | ") for line in lines[1:]]
+        assert pages.count(f"<!-- table:{file.stem} -->") == 1
+        tables[file.stem] = rows_of(file.read_text())
     return tables
 
 
@@ -43,7 +48,7 @@ def test_the_standard_bbob_table_runs_no_peer_and_shows_lq_cma_where_it_ran(tmp_
     assert not (tmp_path / "cache").exists()
     table = (tmp_path / "bbob.md").read_text().replace("*", "")
     assert re.search(r"\| lq-CMA-ES \| [\d.]+ \| [\d.]+ \| – \|", table)
-    assert re.search(r"\| 5-D, 1000·N \| 6–7 \| [\d.]+ \|", table)
+    assert re.search(r"\| 5 \| 1,000 per variable \| 6–7 \| [\d.]+ \|", table)
 
 
 def test_a_stored_bbob_score_is_what_its_runs_give(tmp_path):
@@ -92,8 +97,10 @@ def test_cost(tmp_path):
     assert [row[0] for row in tables["cost-tpe"]] == ["Sphere 3-D", "Levy 3-D"]
 
 
-def test_sweeps(tmp_path):
-    rows = quick_tables(sweeps, tmp_path)["sweeps"]
+def test_sweeps(tmp_path, capsys):
+    counts = quick_tables(sweeps, tmp_path)["sweeps"]
+    rows = rows_of(capsys.readouterr().out)[: len(counts)]
+    assert [row[0] for row in counts] == [row[0] for row in rows]
     assert rows[0][:2] == ["Variables", "10 / 20 / 40 / 41 / 60 / 100 / 200"]
     for _, cells, ours, peers, _ in rows:
         assert cells.count("/") == ours.count("/") == peers.count("/")

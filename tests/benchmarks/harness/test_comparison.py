@@ -52,6 +52,16 @@ def test_a_comparison_writes_its_table_csv_and_chart(workspace):
     assert (workspace / "demo.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_solver_that_plans_by_its_budget_has_a_run_for_each(workspace):
+    def report_the_budget(solver, problem, objective, seed):
+        objective(np.array([float(objective.budget)]))
+
+    comparison = dataclasses.replace(COMPARISON, solve=report_the_budget, planners=["walker"])
+    outcomes = comparison.main(["--jobs", "1"])
+    assert [outcomes.values("walker", "Bowl", budget)[0] for budget in (2, 4)] == [2**2, 4**2]
+    assert [outcomes.values("idler", "Bowl", budget)[0] for budget in (2, 4)] == [4**2, 4**2]
+
+
 def test_a_solver_that_cannot_run_here_is_skipped_but_never_in_a_published_table(workspace, capsys):
     comparison = dataclasses.replace(COMPARISON, unavailable={"idler": "needs a hammock."})
     assert list(comparison.main(["--quick"]).budgets) == ["walker", "slow idler"]

@@ -43,6 +43,11 @@ def test_ranks_are_shared_below_the_floor_within_rounding_and_among_failures():
     assert harness.mean_ranks(gaps) == pytest.approx(expected)
 
 
+def test_words_are_aligned_left_and_figures_right():
+    table = harness.markdown_table("abcd", [[1, "**TPE**", "-0.5 ± 0.1", "unsolved (0/1)"]])
+    assert table.splitlines()[1] == "| --- | --- | ---: | ---: |"
+
+
 def test_cells_show_ties_and_failures():
     assert harness.bold_best([1.01, 1.04, 2, None], ".1f") == ["**1.0**", "**1.0**", "2.0", "–"]
     assert median_count([1000, 2000, math.inf]) == "2,000 (2/3)"
@@ -155,21 +160,22 @@ def worker_facts(solver, *, seed):
 
 def test_publishing_rewrites_one_block_and_copies_the_chart(tmp_path, monkeypatch):
     docs = tmp_path / "docs"
-    docs.mkdir()
+    page = docs / "folder" / "page.md"
+    page.parent.mkdir(parents=True)
     monkeypatch.setattr(publishing, "DOCS", docs)
     other = "<!-- table:other -->\nkept\n<!-- /table -->\n"
-    (docs / "page.md").write_text(f"Intro\n<!-- table:mine -->\nold\n<!-- /table -->\n{other}")
+    page.write_text(f"Intro\n<!-- table:mine -->\nold\n<!-- /table -->\n{other}")
     (tmp_path / "mine.png").write_bytes(b"chart")
     options = Namespace(output=tmp_path, publish=True)
 
-    harness.report("mine", "new", options, "page.md", [tmp_path / "mine.png"])
+    harness.report("mine", "new", options, "folder/page.md", [tmp_path / "mine.png"])
     published = f"Intro\n<!-- table:mine -->\n\nnew\n\n<!-- /table -->\n{other}"
-    assert (docs / "page.md").read_text() == published
+    assert page.read_text() == published
     assert (docs / "images" / "mine.png").read_bytes() == b"chart"
 
     with pytest.raises(SystemExit, match="table:absent"):
-        harness.report("absent", "new", options, "page.md")
-    assert (docs / "page.md").read_text() == published
+        harness.report("absent", "new", options, "folder/page.md")
+    assert page.read_text() == published
 
 
 @pytest.mark.parametrize("argv", [["--quick", "--publish"], ["--jobs", "0"], ["--solvers", "b"]])

@@ -5,7 +5,7 @@
 
     COMPARISON = harness.Comparison(
         name="optuna",
-        page="optuna.md",
+        page="benchmarks/optuna.md",
         solvers=[harness.DEFAULT, harness.PAPER, "TPE"],
         solve=solve,
         problems=harness.shifted_suite(("levy", 5), ("rotated rastrigin", 5)) | {"SVM": svm_task},
@@ -43,11 +43,12 @@ Solve = Callable[[str, Problem, CountedObjective, int], object]
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
     name: str  # Of the docs block, and of NAME.csv, NAME.md and NAME.png.
-    page: str  # In docs/. It shows the chart with ![...](images/NAME.png).
+    page: str  # In docs/. It shows the chart with ![...](../images/NAME.png).
     solvers: Sequence[str]
     solve: Solve
     problems: Mapping[str, ProblemMaker]  # A problem's minimum is the same for every seed.
     budgets: Sequence[int]  # One run to the largest is read at each of them.
+    planners: Sequence[str] = ()  # These plan by their budget, so they get a run for each.
     quick_budgets: Sequence[int]
     quick_problems: Sequence[str] = ()  # By default the first and the last.
     seeds: int = 10
@@ -93,20 +94,20 @@ class Comparison:
             Run(
                 solver,
                 partial(_run_once, self.solve, maker),
-                {"problem": problem, "budget": reach[solver], "seed": seed, **extra_key},
+                {"problem": problem, "budget": budget, "seed": seed, **extra_key},
                 self.adapter,
             )
             for seed in seeds
             for problem, maker in problems.items()
             for solver in reach
+            for budget in self._run_lengths(solver, budgets, reach[solver])
         ]
         for solver in self._skipped(name, runs, options):
             del reach[solver]
         runs = [run for run in runs if run.solver in reach]
-        traces: dict[tuple[str, str], list[Trace]] = {}
+        outcomes = Outcomes(reach, {p: maker(0).minimum for p, maker in problems.items()})
         for run, trace in zip(runs, run_all(name, runs, options), strict=True):
-            traces.setdefault((run.solver, run.arguments["problem"]), []).append(trace)
-        outcomes = Outcomes(traces, reach, {p: maker(0).minimum for p, maker in problems.items()})
+            outcomes.add(run.solver, run.arguments["problem"], run.arguments["budget"], trace)
 
         chart = options.output / f"{name}.png"
         write_csv(options.output / f"{name}.csv", CSV_HEADER, outcomes.csv_rows(budgets))
@@ -114,6 +115,10 @@ class Comparison:
         report(name, outcomes.summary(budgets), options, self.page, [chart])
         print(f"Wrote {name}.csv, {name}.md and {name}.png to {options.output}")
         return outcomes
+
+    def _run_lengths(self, solver: str, budgets: Sequence[int], reach: int) -> list[int]:
+        shorter = [budget for budget in budgets if budget < reach and solver in self.planners]
+        return [*shorter, reach]
 
     def _skipped(self, name: str, runs: Sequence[Run], options: argparse.Namespace) -> set[str]:
         doubtful = (run for run in runs if run.solver in self.unavailable)

@@ -1,7 +1,7 @@
 """The runs of several solvers on several problems, and the tables drawn from them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,18 +14,29 @@ CSV_HEADER = ("problem", "solver", "seed", "evaluations", "best_value", "gap")
 
 @dataclass(frozen=True)
 class Outcomes:
-    traces: dict[tuple[str, str], list[Trace]]  # By (solver, problem), one for each seed.
     budgets: dict[str, int]  # How far each solver was run.
     minima: dict[str, float | None]  # By problem.
+    # By solver and problem, one for each seed.
+    traces: dict[tuple[str, str], list[Trace]] = field(default_factory=dict)
+    # Likewise the runs that were planned for a smaller budget, which is the key's last part.
+    shorter: dict[tuple[str, str, int], list[Trace]] = field(default_factory=dict)
+
+    def add(self, solver: str, problem: str, budget: int, trace: Trace) -> None:
+        if budget == self.budgets[solver]:
+            self.traces.setdefault((solver, problem), []).append(trace)
+        else:
+            self.shorter.setdefault((solver, problem, budget), []).append(trace)
 
     def values(self, solver: str, problem: str, budget: int) -> np.ndarray:
-        return np.array([best_after(trace, budget) for trace in self.traces[solver, problem]])
+        traces = self.shorter.get((solver, problem, budget), self.traces[solver, problem])
+        return np.array([best_after(trace, budget) for trace in traces])
 
     def gaps(self, solver: str, problem: str, budget: int) -> np.ndarray:
         """To the minimum or, where that is unknown, to the best value of any run."""
         minimum = self.minima[problem]
         if minimum is None:
-            minimum = min(self.values(s, problem, b).min() for s, b in self.budgets.items())
+            ends = [*self.budgets.items(), *((s, b) for s, p, b in self.shorter if p == problem)]
+            minimum = min(self.values(s, problem, b).min() for s, b in ends)
         return floored_gaps(self.values(solver, problem, budget), minimum)
 
     def scores(self, solver: str, problem: str, budget: int) -> np.ndarray:
@@ -64,11 +75,13 @@ class Outcomes:
         capped = min(self.budgets.values()) < max(budgets)
         return "\n\n".join(
             [
-                f"Mean rank over {len(self.minima)} problem(s) × {seeds} seed(s). Lower is better, "
-                f"ties share a rank, and gaps under {GAP_FLOOR:g} count as equal."
+                f"Mean rank over {_counted(len(self.minima), 'problem')} with "
+                f"{_counted(seeds, 'seed')} each, where 1 is best. Ties share a rank, and gaps "
+                f"under {GAP_FLOOR:g} count as equal."
                 + (f" A solver marked {NOT_RUN} was not run that far." if capped else ""),
                 self.rank_table(budgets),
-                "Median gap to the minimum, or median best value where the minimum is unknown:",
+                "The median gap between the best value found and the minimum. Where the minimum "
+                "is unknown, the row shows the value itself. Lower is better.",
                 self.median_table(budgets),
             ]
         )
@@ -79,3 +92,7 @@ class Outcomes:
                 gaps = self.gaps(solver, problem, budget)
                 for seed, value in enumerate(self.values(solver, problem, budget)):
                     yield problem, solver, seed, budget, value, gaps[seed]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"

@@ -1,6 +1,7 @@
 """Convergence plots: each solver's median over the seeds, in a band between the quartiles."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from .styles import style_of
 def plot_convergence(outcomes: Outcomes, path: Path) -> None:
     from matplotlib.figure import Figure  # Slow to import, and most tables have no chart.
 
+    outcomes = replace(outcomes, shorter={})  # A curve follows the longest runs throughout.
     count = len(outcomes.minima)
     columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
