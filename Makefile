@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test test-chance test-lowest
+.PHONY: demo docs test test-chance test-lowest
 
 demo: $(VENV)/.installed-nevergrad-optuna-pymoo
 	$(BIN)/python examples/quickstart.py
@@ -16,6 +16,18 @@ test: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -n 2 --dist worksteal
+
+# The site is built from the source without importing it, so its environment stays small.
+DOCS_VENV ?= .venv-docs
+
+docs: $(DOCS_VENV)/.installed
+	$(DOCS_VENV)/bin/mkdocs build
+	@echo "Open site/index.html in a browser."
+
+$(DOCS_VENV)/.installed: docs/requirements.txt
+	$(PYTHON) -m venv --clear $(DOCS_VENV)
+	$(DOCS_VENV)/bin/python -m pip install --quiet --disable-pip-version-check -r $<
+	touch $@
 
 # The tests over shifts of their seeds, and with the rounding of older processors.
 SHIFTS ?= 20

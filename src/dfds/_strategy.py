@@ -14,7 +14,13 @@ Mask = NDArray[np.bool_]
 
 
 class Phase(StrEnum):
-    """Where a proposal came from."""
+    """Where a proposal came from.
+
+    Attributes:
+        START: The opening of a run, or a fresh start from a random point.
+        RAY: A ray, on the objective or on a model of it.
+        REFINEMENT: Any other part of the search, such as local search or CMA-ES.
+    """
 
     START = "start"
     RAY = "ray"

@@ -1,4 +1,7 @@
-"""The two methods that the paper compares DFDS with. Both have the ask and tell of `DFDS`."""
+"""The two methods that the paper compares DFDS with.
+
+Both have the methods and properties of `DFDS`. They take no region and no unbounded variable.
+"""
 
 from __future__ import annotations
 

@@ -28,10 +28,16 @@ _ALPINE_MAX = 2.808131180007005
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A function to minimize over `bounds`, with its `minimum` and one `minimizer`.
+    """A function to minimize, with its known minimum.
 
     Call it with one point for a float, or with one point per row for an array.
     Instances come from this module's functions, and can be pickled.
+
+    Attributes:
+        name: The problem's name.
+        bounds: A (low, high) pair for each variable.
+        minimum: The lowest value within the bounds.
+        minimizer: One point that has that value.
     """
 
     name: str
@@ -43,6 +49,7 @@ class Problem:
 
     @property
     def dimension(self) -> int:
+        """The number of variables."""
         return len(self.bounds)
 
     def __call__(self, x: ArrayLike) -> Any:
@@ -91,32 +98,35 @@ class Problem:
 
 
 def six_hump_camel() -> Problem:
-    """Six valleys on [-5, 5]², two of them global."""
+    """Six valleys on [-5, 5]², two of them global. The minimum is about -1.0316."""
     minimizer = np.array([0.08984201310031807, -0.7126564030207396])
     bounds = [(-5.0, 5.0)] * 2
     return Problem("six_hump_camel", bounds, -1.0316284534898774, minimizer, _six_hump_camel)
 
 
 def goldstein_price() -> Problem:
-    """Four valleys on [-2, 2]², with values from 3 to a million."""
+    """Four valleys on [-2, 2]², with values from the minimum of 3 up to a million."""
     minimizer = np.array([0.0, -1.0])
     return Problem("goldstein_price", [(-2.0, 2.0)] * 2, 3.0, minimizer, _goldstein_price)
 
 
 def ackley(dimension: int = 2) -> Problem:
-    """A rippled funnel on [-10, 10]^N, lowest at the origin."""
+    """A rippled funnel on [-10, 10]^N. The minimum is 0, at the origin."""
     bounds = _cube(-10.0, 10.0, dimension)
     return Problem("ackley", bounds, 0.0, np.zeros(len(bounds)), _ackley)
 
 
 def levy(dimension: int = 2) -> Problem:
-    """A bowl with ridges on [-10, 10]^N, lowest at (1, ..., 1)."""
+    """A bowl with ridges on [-10, 10]^N. The minimum is 0, at (1, ..., 1)."""
     bounds = _cube(-10.0, 10.0, dimension)
     return Problem("levy", bounds, 0.0, np.ones(len(bounds)), _levy)
 
 
 def alpine(dimension: int = 2) -> Problem:
-    """Alpine no. 2, -∏ √xᵢ·sin xᵢ on [0, 10]^N: deep valleys and no overall trend."""
+    """Alpine no. 2, -∏ √xᵢ·sin xᵢ on [0, 10]^N: deep valleys and no overall trend.
+
+    The minimum is about -(2.808^N), at about (7.917, ..., 7.917).
+    """
     bounds = _cube(0.0, 10.0, dimension)
     if dimension * math.log(_ALPINE_MAX) >= math.log(np.finfo(float).max):
         raise ValueError(

@@ -78,44 +78,107 @@ def minimize(
         result = dfds.minimize(lambda x: (x[0] - 1) ** 2 + x[1] ** 2, [(-5, 5)] * 2, max_evals=200)
         print(result.x, result.fun)
 
-    `variant`, `step`, `epsilon`, `max_directions`, `extended`, `integrality`, `region` and
-    `equality_tolerance` are those of `DFDS`.
+    The run ends at the first of `max_evals`, `target`, `max_time` and `patience` that it meets.
 
     Args:
-        fun: Returns one number. NaN, +inf and masked values count as failed evaluations.
+        fun: Gets its own copy of `x`, an array of floats, and returns one number. NaN, +inf and
+            masked values count as failed evaluations. -inf wins and ends the run.
         bounds: For each variable a (low, high) pair, `Real`, `Integer`, `Categorical` or
             `Unbounded`; or a SciPy `Bounds`.
-        x0: A guess, which is evaluated first.
+        x0: A guess, which is evaluated first. If it proves good, it sets the scale of the search.
         args: Further arguments of `fun`.
         max_evals: The most evaluations, a checkpoint's included. By default 1,000 for each free
             variable, or no limit if `max_time` is given.
-        target: Stop at a feasible value this low.
-        max_time: Start no evaluation after this many seconds.
-        patience: Stop after this many evaluations in a row without a real gain.
+        target: Stop at a feasible value this low. With `noisy`, it is compared with the estimate.
+        max_time: Start no evaluation after this many seconds. Running ones are waited for.
+        patience: Stop after this many evaluations in a row without a real gain, which is more
+            than 1e-8 of the best value's size, or more than `epsilon` if that is set. Until a
+            point is feasible, coming closer to feasibility is a gain.
         seed: A whole number that makes the run repeatable.
         noisy: Whether the same point gives different values. If so, the result is the point
             believed best, with an estimate of its value.
-        constraints: SciPy's constraint classes or dicts, evaluated at each point along with `fun`.
+        variant: "refined" joins rays with local search; "paper" is the published algorithm.
+        step: The distance between ray points, as for `DFDS`.
+        epsilon: The gain that counts as a success, as for `DFDS`.
+        max_directions: Stop after this many failed directions in a row.
+        extended: The form of the paper variant that its theory assumes, as for `DFDS`. The last
+            evaluation of the budget is kept for the iterate's projection into the bounds.
+        integrality: Which variables are integers, as in SciPy.
+        region: Where `fun` may be called, as for `DFDS`.
+        constraints: One or more of SciPy's `NonlinearConstraint`, `LinearConstraint`, `Bounds` and
+            dicts, evaluated at each point along with `fun`, in the same worker. Equal limits make
+            an equality. A NaN fails the evaluation. Jacobians are ignored, and `keep_feasible` is
+            refused: use `region` for that.
+        equality_tolerance: How far from 0 an equality constraint may be and still hold.
         callback: Called after each evaluation or batch with the best x or, if its parameter is
             named `intermediate_result`, the result so far. True or StopIteration stops the run.
-        progress: Show a bar with the best value.
+        progress: Show a bar with the best value and the failures. It is a widget in a notebook
+            that has `ipywidgets`, and text elsewhere.
         history: Keep every evaluation in `result.history`, which `pandas.DataFrame` takes.
-        catch: Exception types that count as failed evaluations. A worker process that dies is a
-            `BrokenProcessPool`.
+        catch: Exception types that count as failed evaluations, in `fun` or in a constraint. A
+            worker process that dies is a `BrokenProcessPool`, or on Dask a `KilledWorker`. Ctrl-C
+            is never caught, nor is a returned value that is not a number.
         eval_timeout: Stop an evaluation after this many seconds, and count it as failed. `fun`
-            then runs in another process, even with one worker.
-        vectorized: `fun` and the constraints get one point per row (SciPy passes columns).
-        workers: A number of processes (-1 for all cores), an executor, a Dask client, or a
-            map-like callable.
-        batch_size: How many points are out at once, with `vectorized` or `workers`.
-        evaluated: Earlier results to start from, which cost no budget: `(X, values)`, a table
-            such as an earlier history, or the path of another run's checkpoint.
-        checkpoint: A file that gets every finished evaluation. The same call resumes from it.
+            then runs in another process, even with one worker. `workers` must be a number.
+        vectorized: `fun` and the constraints get one point per row (SciPy passes columns). For S
+            rows, `fun` returns S values, and a constraint returns shape (S,) or (S, M). Every row
+            counts as an evaluation, and a caught exception fails all rows of its call. On workers,
+            each call gets one row.
+        workers: A number of processes (-1 for all cores, within a container's quota), an
+            executor, a Dask client, or a map-like callable.
+        batch_size: How many points are out at once. With `workers`, the default is their number,
+            or the number of cores if an executor or a map does not show it; for a number of
+            processes it can only be lowered. With `vectorized`, the default variant takes 8 to 32
+            rows, since points asked together cannot learn from each other. The paper variant's
+            blocks grow to thousands of rows as successes become rare.
+        evaluated: Earlier results to start from, which cost no budget: `(X, values)` with a row
+            for each point, the path of another run's checkpoint, or a table such as an earlier
+            history. The best of them can be the answer. See the note on tables below.
+        checkpoint: A file that gets every finished evaluation. The same call resumes from it. See
+            the note on resuming below.
 
     Returns:
         A SciPy result with `x`, `fun`, `nfev`, `nfail`, `first_error`, `success`, `message`,
-        `stop_reason`, the `search` itself and, with constraints, `maxcv`. An exception that ends a
-        run that has begun, Ctrl-C included, carries the result so far as its `partial_result`.
+            `stop_reason`, the `search` itself and, with constraints, `maxcv`. An exception that
+            ends a run that has begun, Ctrl-C included, carries the result so far as its
+            `partial_result`.
+
+    Note: Tables of earlier results
+        A table is a data frame, a dict of columns or a list of dicts. Its columns are matched to
+        those of `result.history`, in upper or lower case, and other columns are ignored.
+
+        - A row with an empty value is a failed evaluation. So is one with text or True under
+          `error`, with a warning if it also has a value. Numbers, and words such as "none" and
+          "ok", are not errors.
+        - Points outside the bounds or the region, or off a variable's steps, are left out with a
+          warning.
+        - If the constraints' values are not given, the constraints are called to get them. After
+          changing a constraint, give `(X, values)`.
+        - Optuna's `study.trials_dataframe()` gives its complete and failed trials, matched by the
+          variables' names. It does not show the direction, so negate the values of a study that
+          maximized. Turn categorical parameters into indices first.
+        - A table with no value in any row, or with fractions for an index, brings a warning.
+          pandas shifts the columns of a file whose rows end in a comma, unless you pass
+          `index_col=False`.
+
+    Note: Resuming from a checkpoint
+        With the same call on the same kind of machine, a sequential run ends just as an unbroken
+        one does. An unseeded run keeps the seed that it drew, and the number of workers may
+        change. `max_time` starts afresh. A file that is refused is left untouched.
+
+        - With another seed, setting, release, kind of processor or build of NumPy, the points
+          differ. There is a warning, and a new search goes on from all the evaluations.
+        - Other bounds, `integrality`, `region` or constraint limits raise a `ValueError` that
+          names the difference. So do variables in another order, and other numbers, text or
+          arrays in `args`.
+        - A difference that may be harmless brings only a warning: another name of a function or
+          a variable, other paths, dates, sets or dataclasses in `args`, or other data in a
+          `functools.partial`.
+        - A torn last line is dropped. A line without its constraints' values counts as failed,
+          with a warning. Any other damaged line raises a `ValueError` that names it; delete that
+          line, and the rest is taken.
+        - A file of a newer format, or one that is no checkpoint, raises `ValueError`. A file in
+          use by another run raises `BlockingIOError`, until that run's process ends.
     """
     if not callable(fun):
         raise TypeError(

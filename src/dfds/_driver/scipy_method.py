@@ -39,9 +39,14 @@ def scipy_method(
             f, x0, method=dfds.scipy_method, bounds=bounds, options={"max_evals": 500}
         )
 
-    SciPy's `disp` works too, and `maxfev` and `maxiter` both limit the evaluations. Derivatives are
-    ignored. A variable that lacks a bound is searched outwards from `x0`, and an `x0` outside the
-    bounds is moved onto them.
+    SciPy's `args`, `constraints`, `callback` and `disp` work as usual. `maxfev` and `maxiter` both
+    limit the evaluations, but `maxiter` by itself can only lower the default budget. Derivatives
+    are ignored, and so is `tol`, with a warning. A variable that lacks a bound is searched outwards
+    from `x0`, and an `x0` outside the bounds is moved onto them.
+
+    In lmfit, call `Minimizer.scalar_minimize(method=dfds.scipy_method)`, and set the budget with
+    `options={"max_evals": n}`. At its own `max_nfev`, lmfit aborts and keeps the last point, not
+    the best.
     """
     if tol is not None:
         _checks.warn(

@@ -19,7 +19,13 @@ class Record:
 
 @dataclass(slots=True, eq=False)
 class Proposal(Record):
-    """A point to evaluate. `x` is the caller's own copy; `id` counts up from 0."""
+    """A point to evaluate.
+
+    Attributes:
+        x: The point, as an array of floats. It is the caller's own copy.
+        phase: Where it came from.
+        id: Its number, which counts up from 0.
+    """
 
     x: Array
     phase: Phase
@@ -30,7 +36,11 @@ class Proposal(Record):
 
 @dataclass(slots=True, eq=False)
 class Batch(Record):
-    """Points to evaluate together, one per row of `x`, which is the caller's own copy."""
+    """Points to evaluate together.
+
+    Attributes:
+        x: One point per row. It is the caller's own copy.
+    """
 
     x: Array
     _proposals: tuple[Proposal, ...] = field(default=(), repr=False)  # Of a block, only the first.
@@ -41,7 +51,13 @@ class Batch(Record):
 
 @dataclass(frozen=True, eq=False)
 class Point(Record):
-    """An evaluated point. `violation` sums by how much it breaks each constraint."""
+    """An evaluated point. Points rank by violation first, and then by value.
+
+    Attributes:
+        x: The point, as an array of floats.
+        value: The objective's value there.
+        violation: The sum of the amounts by which it breaks each constraint.
+    """
 
     x: Array
     value: float

@@ -38,21 +38,43 @@ class DFDS:
     Any number of proposals may be out at once, and be told late, in any order or never. The seed
     and the order of the calls fix the run. Calls from several threads need a lock around them.
 
+    A call with bad input raises `ValueError` or `TypeError` and changes nothing. That includes a
+    proposal that is told twice or belongs to another search, and a point outside the bounds, the
+    region or a variable's steps.
+
+    Unless `noisy`, a point that is evaluated or pending is not proposed again while unseen ones
+    remain. If every variable is discrete, all evaluations are remembered for this. Otherwise the
+    300 best and at least the latest 25,000 are, or the latest 2²¹/N with N over 83 variables.
+
     Args:
         bounds: A SciPy `Bounds`, or for each variable a (low, high) pair, `Real`, `Integer`,
             `Categorical` or `Unbounded`. Equal bounds fix a variable.
-        x0: The first point to evaluate. A dict or a pandas Series is matched to named variables.
+        x0: The first point, evaluated exactly as given. If it proves to be a good guess, it sets
+            the scale of the search. A dict or a pandas Series is matched to named variables.
         seed: A whole number from 0 up, or a NumPy generator to draw one from.
-        variant: "refined" joins rays with local search; "paper" is the published algorithm.
-        step: The distance between ray points, in the unit cube.
-        epsilon: The gain over the iterate that counts as a success.
-        max_directions: Stop after this many failed directions in a row.
-        noisy: Whether the same point gives different values. If so, points may be repeated, and
-            `recommendation` is the answer.
-        extended: The reading of the paper's theory: points lie up to `step` outside the bounds.
-        integrality: Which variables are integers, as in SciPy.
-        region: Where the objective may be called: a `Ball`, linear inequalities, or a function
-            that says whether a point is inside, which needs `x0`.
+        variant: "refined" joins rays with local search, for up to 2,000 free variables. "paper" is
+            the published algorithm.
+        step: The distance between ray points, in the unit cube: the paper's R on a cube of side w
+            is R / w. The paper variant's default is √(N/8)/20 for N variables. The default variant
+            takes an eighth of the chord on an axis and a sixth on other rays, and never more than
+            1,000 steps on a ray.
+        epsilon: The gain over the iterate that counts as a success, and resets the count of failed
+            directions. The paper variant's default is 1e-4. The default variant's is 0, and its
+            iterate moves on any gain.
+        max_directions: Stop after this many failed directions in a row. By default, no limit.
+        noisy: Whether the same point gives different values. If so, points may be repeated, a
+            finite space is never exhausted, and `recommendation` is the answer. Constraints are
+            taken as exact. The paper variant refuses it.
+        extended: The form of the paper variant that its theory assumes: points lie up to `step`
+            outside the bounds, though `best` is always within them. It takes only bounded
+            continuous variables and no region.
+        integrality: Which variables are integers, as in SciPy: one flag each, or one for all. A
+            dict or a pandas Series is matched to named variables.
+        region: Where the objective may be called, in the units of the variables. It is a `Ball`,
+            one or more of SciPy's `LinearConstraint`, or a function that says whether a point is
+            inside. Linear equalities are allowed on discrete variables only. A function needs an
+            `x0` inside, and is called many times for each evaluation. An empty region, or an `x0`
+            outside it, is refused.
         equality_tolerance: How far from 0 an equality constraint may be and still hold.
     """
 
@@ -108,7 +130,8 @@ class DFDS:
     def ask_final(self) -> Proposal | None:
         """With `extended=True`, the iterate's projection into the bounds, if yet to be asked.
 
-        Spend the last evaluation of a budget on it. At `max_directions`, `ask` does so itself.
+        Spend the last evaluation of a budget on it, with `search.ask_final() or search.ask()`. At
+        `max_directions`, `ask` proposes it by itself before the search stops.
         """
         return self._engine.ask_final()
 
@@ -122,12 +145,20 @@ class DFDS:
         x: ArrayLike | None = None,
         unused: ArrayLike | None = None,
     ) -> None:
-        """Report a proposal's result. NaN and +inf count as failed evaluations.
+        """Report a proposal's result.
 
-        The point is feasible if all inequalities are <= 0 and all equalities are within the
-        tolerance of 0. Pass `x` if the point that was evaluated is not the one proposed.
-        In a space with branches, `unused` holds True for each variable that had no effect.
-        The default variant then avoids points that differ only in those.
+        Args:
+            proposal: What `ask` returned.
+            value: The objective's value. NaN, +inf, a masked value and `pd.NA` count as a failed
+                evaluation, which is never `best`. If a violated constraint comes with it, the point
+                counts as rejected without evaluation, and its violation still guides the search.
+                -inf at a feasible point wins, and stops the search.
+            inequalities: Values of constraints that hold at or below 0. A constraint that is NaN,
+                or infinitely violated, fails the evaluation.
+            equalities: Values of constraints that hold within `equality_tolerance` of 0.
+            x: The point that was evaluated, if it is not the one proposed.
+            unused: In a space with branches, True for each variable that had no effect here. The
+                default variant then avoids points that differ from a successful one only in those.
         """
         engine = self._engine
         engine.ledger.require_pending(proposal)
@@ -145,13 +176,20 @@ class DFDS:
         equalities: ArrayLike | None = None,
         unused: ArrayLike | None = None,
     ) -> None:
-        """Report the result at a point that the search did not propose."""
+        """Report the result at a point that the search did not propose.
+
+        A dict or a pandas Series as `x` is matched to named variables. The other arguments are
+        those of `tell`.
+        """
         outcome = read_outcome(value, inequalities, equalities, self.settings.equality_tolerance)
         engine = self._engine
         engine.record(self._read_evaluated(x), outcome, read_unused(unused, engine.domain))
 
     def discard(self, proposal: Proposal | Batch) -> None:
-        """Withdraw a proposal or a batch that will never be told."""
+        """Withdraw a proposal or a batch that will never be told, so that it can be proposed again.
+
+        Calling this is optional.
+        """
         if isinstance(proposal, Batch):
             for number in self._engine.ledger.require_batch(proposal)[0]:
                 self._engine.discard(number)
@@ -199,7 +237,12 @@ class DFDS:
 
     @property
     def recommendation(self) -> Point | None:
-        """The point believed best. It is `best` unless `noisy`; then its value is an estimate."""
+        """The point believed best. It is `best` unless `noisy`; then its value is an estimate.
+
+        Under noise it is renewed at each new best value, and whenever the results have grown by 4%.
+        Reading it then takes a few milliseconds, and never changes the run. Outliers are left out
+        of the estimate, though `best` may be one.
+        """
         best = self.best
         if not self.settings.noisy or best is None or best.value == -math.inf:
             return best

@@ -22,11 +22,18 @@ Seed = int | np.integer | np.random.Generator | np.random.RandomState | np.rando
 
 @dataclass(frozen=True)
 class Settings:
-    """What a search runs with. For the paper variant, `step` and `epsilon` are never None."""
+    """What a search runs with. The fields not listed here are the keywords of `DFDS`.
+
+    Attributes:
+        dimension: The number of variables that are not fixed.
+        seed: The seed given, or the one drawn in its place. Passing it again repeats the run.
+        step: As given. For the paper variant, the default is filled in.
+        epsilon: As given. For the paper variant, the default is filled in.
+    """
 
     variant: Variant
-    dimension: int  # Variables that are not fixed.
-    seed: int  # Drawn afresh if none was given; passing it again repeats the run.
+    dimension: int
+    seed: int
     step: float | None
     epsilon: float | None
     max_directions: int | None

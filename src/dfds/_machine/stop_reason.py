@@ -4,7 +4,21 @@ from enum import Enum
 
 
 class StopReason(Enum):
-    """Why a search stopped. `DFDS` sets the first three, and `minimize` the rest."""
+    """Why a search stopped. `DFDS` sets the first three, and `minimize` the rest.
+
+    A stopped search still proposes valid points.
+
+    Attributes:
+        MAX_DIRECTIONS: `max_directions` rays in a row have failed.
+        EXHAUSTED: Every point of a finite space is evaluated or pending, so further proposals are
+            repeats. With a function as the region, this is detected on up to 100,000 points.
+        MINUS_INFINITY: The objective returned -inf, which nothing can beat.
+        MAX_EVALS: The budget of evaluations is spent.
+        TARGET: The target value was reached.
+        MAX_TIME: The time is up.
+        CALLBACK: The callback asked to stop.
+        PATIENCE: `patience` evaluations in a row brought no real gain.
+    """
 
     MAX_DIRECTIONS = "max_directions"
     EXHAUSTED = "exhausted"

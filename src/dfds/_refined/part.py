@@ -1,4 +1,4 @@
-"""What a part of the default search is. docs/architecture.md shows how to add one."""
+"""What a part of the default search is. docs/maintainers/architecture.md shows how to add one."""
 
 from __future__ import annotations
 

@@ -23,7 +23,12 @@ _TOLERANCE = 1e-14
 
 @dataclass(frozen=True, eq=False)
 class Ball:
-    """The points within `radius` of `center`, in the units of the variables."""
+    """A region of the points within `radius` of `center`, in the units of the variables.
+
+    Args:
+        center: A value for each variable. A dict or a pandas Series is matched to named variables.
+        radius: The greatest Euclidean distance from the center.
+    """
 
     center: ArrayLike
     radius: float

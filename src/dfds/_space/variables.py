@@ -11,7 +11,15 @@ from dfds._checks import show
 
 @dataclass(frozen=True)
 class Real:
-    """A number from `low` to `high`. With `step`, one of low, low + step, ... up to `high`."""
+    """A number from `low` to `high`.
+
+    Args:
+        low: The lowest value.
+        high: The highest value. Equal bounds fix the variable.
+        log: Whether to search on a log scale.
+        step: If given, the values are low, low + step, ... up to `high`.
+        name: Used in error messages, and to match dicts and the columns of tables.
+    """
 
     low: float
     high: float
@@ -22,7 +30,15 @@ class Real:
 
 @dataclass(frozen=True)
 class Integer:
-    """One of the whole numbers low, low + step, ... up to and including `high`."""
+    """One of the whole numbers low, low + step, ... up to and including `high`.
+
+    Args:
+        low: The lowest value.
+        high: The highest value.
+        log: Whether to search on a log scale.
+        step: The distance between values.
+        name: Used in error messages, and to match dicts and the columns of tables.
+    """
 
     low: float
     high: float
@@ -33,7 +49,14 @@ class Integer:
 
 @dataclass(frozen=True)
 class Categorical:
-    """One of `count` options that have no order. `x` holds the option's index, as a float."""
+    """One of `count` options that have no order. `x` holds the option's index, as a float.
+
+    The default variant treats all variables with two values alike, however they are declared.
+
+    Args:
+        count: The number of options. Their indices start at 0.
+        name: Used in error messages, and to match dicts and the columns of tables.
+    """
 
     count: int
     name: str | None = field(default=None, kw_only=True)
@@ -50,7 +73,21 @@ class Categorical:
 class Unbounded:
     """A number searched in center ± 3·scale at first, and further out as good points lead there.
 
-    `low` and `high` are hard limits, either or both of which may be infinite.
+    When a new best point lies within 10% of an edge of that box, or beyond it, the box grows and
+    the search restarts from its 300 best evaluations. Growth ends at ±1e100 (±2⁵³ for integers), or
+    further out if the center or the scale is above 1e80.
+
+    The paper variant's box grows fourfold on that side, also for an observed point. Its step grows
+    with the box, so it locates a far optimum only coarsely, and can stall once one variable's box
+    dwarfs the others.
+
+    Args:
+        center: Where to look first.
+        scale: The size of a sensible step.
+        low: A hard lower limit, which may be infinite.
+        high: A hard upper limit, which may be infinite.
+        integer: Whether it takes only whole numbers.
+        name: Used in error messages, and to match dicts and the columns of tables.
     """
 
     center: float

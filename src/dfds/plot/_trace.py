@@ -17,7 +17,17 @@ from dfds._strategy import Array, Phase
 class Trace:
     """Notes each evaluation of a search. In a loop of your own, tell this instead of the search.
 
-    Each list has an item for each evaluation; `iterates` and `bests` are as they were after it.
+    Each of its lists has an item for each evaluation.
+
+    Args:
+        search: A `dfds.DFDS` or a baseline.
+
+    Attributes:
+        points: The points evaluated.
+        values: Their values.
+        phases: Where each point came from.
+        iterates: The search's iterate after each evaluation.
+        bests: The search's best point after each evaluation.
     """
 
     def __init__(self, search: DFDS) -> None:
@@ -47,7 +57,10 @@ class Trace:
 def record(
     search: DFDS, fun: Callable[[Array], Any], max_evals: int, *, target: float | None = None
 ) -> Trace:
-    """Run the search on `fun` for `max_evals` evaluations, or until it stops or meets `target`."""
+    """Run the search on `fun`, and return its `Trace`.
+
+    The run ends after `max_evals` evaluations, or sooner if the search stops or meets `target`.
+    """
     trace = Trace(search)
     target = -math.inf if target is None else _checks.number(target, "target")
     for _ in range(_checks.whole(max_evals, "max_evals", least=1)):

@@ -35,8 +35,8 @@ def directions_needed(
     """The least `max_directions` M with K·(1 − p)^M ≤ 1 − confidence.
 
     `gap` is an upper bound on f(x0) − f*, and needs `epsilon`. Without it, f is taken to be
-    Lipschitz with the constant that `step` was made for. `diameter` defaults to the unit cube's.
-    The integer can be too large for a float: take `math.log10` of it.
+    Lipschitz with the constant that `step` was made for, so that K ≤ 1 + D/R. `diameter` defaults
+    to the unit cube's. The integer can be too large for a float: take `math.log10` of it.
     """
     if _checks.positive(confidence, "confidence") >= 1:
         raise ValueError(f"confidence is {confidence}, but must be below 1. For 95%, pass 0.95.")

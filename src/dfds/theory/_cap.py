@@ -16,7 +16,8 @@ _LOG_ROUNDOFF = math.log(1e-17)
 def cap_probability(dimension: int, sin_angle: float, *, log: bool = False) -> float:
     """The chance that a uniform direction is within α of a given one: ½·I(sin²α; (N−1)/2, ½).
 
-    `log=True` gives its natural logarithm, which stays finite where the chance underflows to 0.
+    In one dimension it is ½. `log=True` gives its natural logarithm, which stays finite where the
+    chance underflows to 0.
     """
     _check(dimension, sin_angle)
     log_share = math.log(0.5)

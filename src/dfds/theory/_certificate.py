@@ -19,11 +19,21 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Certificate:
-    """If `assumption` holds, at least a share `confidence` of runs like this one end with a best
-    value within `tolerance` of the global minimum. `str()` says so in words."""
+    """What a stopped run has shown. `str()` says it in words.
+
+    If `assumption` holds, at least a share `confidence` of runs like this one end with a best value
+    within `tolerance` of the global minimum.
+
+    Attributes:
+        tolerance: How far above the minimum the best value may be.
+        confidence: A probability. It is 0 if the run was too short to certify anything.
+        assumption: What the objective must satisfy, in words.
+        directions: The failed directions at which the run stopped.
+        directions_for_95_percent: How many it would take for a confidence of 95%.
+    """
 
     tolerance: float
-    confidence: float  # 0 if the run was too short to certify anything.
+    confidence: float
     assumption: str
     directions: int
     directions_for_95_percent: int
@@ -44,7 +54,12 @@ def certify(run: DFDS | OptimizeResult, *, gap: float | None = None) -> Certific
     """Report on a search, or a result of `minimize`, that stopped at `max_directions`.
 
     `gap` is an upper bound on f(x0) − f*. With it, f need be gentle only near its minimum.
-    The assumption cannot be checked from the run: it is the caller's to vouch for.
+    The assumption cannot be checked from the run: it is the caller's to vouch for. Without
+    `extended=True`, the tolerance is 4ε/3, and a minimizer must lie a step inside the boundary.
+
+    Every proposal must have been told, since dropping some could hide the ray that hits. A run is
+    refused if it did not stop at `max_directions` or has points pending, or if it has discrete or
+    unbounded variables, black-box constraints, or a region that may not be convex.
     """
     search = getattr(run, "search", run)
     if not isinstance(search, DFDS):
