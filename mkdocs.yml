@@ -35,7 +35,6 @@ theme:
   features:
     - content.code.copy
     - navigation.footer
-    - navigation.indexes
     - navigation.sections
     - navigation.tabs
     - search.highlight
@@ -69,18 +68,21 @@ plugins:
             docstring_options: {warn_missing_types: false}
             docstring_section_style: list
             filters: ["!^_"]
+            group_by_category: false
             members_order: source
             merge_init_into_class: true
             separate_signature: true
-            line_length: 80
+            line_length: 90
             show_bases: false
+            show_labels: false
             show_root_heading: true
             show_source: false
             show_symbol_type_heading: true
 
 nav:
-  - Home: index.md
-  - Tutorial: tutorial.md
+  - Get started:
+      - Overview: index.md
+      - tutorial.md
   - Guide:
       - In your host:
           - optuna.md
@@ -97,7 +99,7 @@ nav:
           - how-to/cluster.md
           - how-to/other-tools.md
   - Examples:
-      - examples.md
+      - Overview: examples.md
       - examples/calibration.py.md
       - examples/ask_and_tell.py.md
       - examples/pareto_front.py.md
@@ -111,7 +113,7 @@ nav:
       - theory.md
       - paper.md
   - Benchmarks:
-      - benchmarks/index.md
+      - Overview: benchmarks/index.md
       - benchmarks/optuna.md
       - benchmarks/nevergrad.md
       - benchmarks/pymoo.md
@@ -121,7 +123,7 @@ nav:
       - benchmarks/parts.md
       - benchmarks/cost.md
   - Reference:
-      - reference/index.md
+      - Overview: reference/index.md
       - reference/minimize.md
       - reference/search.md
       - reference/variables.md

@@ -17,6 +17,7 @@ class ParametrizedDFDS(ConfiguredOptimizer):
     """`DFDS` with its keywords filled in, for Chaining, portfolios, the registry and Ray Tune.
 
     Call it as any optimizer class: `ParametrizedDFDS(step=0.05)(parametrization, budget=500)`.
+    Its `set_name("LongSteps", register=True)` adds it to Nevergrad's registry.
     """
 
     def __init__(

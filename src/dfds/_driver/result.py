@@ -13,7 +13,7 @@ from dfds._strategy import Array
 
 
 class MinimizeResult(OptimizeResult):
-    """What `dfds.minimize` returns."""
+    """`dfds.minimize` returns a `scipy.optimize.OptimizeResult` with these fields."""
 
     x: Array
     """The best point evaluated or, with `noisy`, the one believed best. NaNs if all failed."""

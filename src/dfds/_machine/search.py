@@ -150,8 +150,8 @@ class DFDS:
         Args:
             proposal: What `ask` returned.
             value: The objective's value. NaN, +inf, a masked value and `pd.NA` count as a failed
-                evaluation, which is never `best`. If a violated constraint comes with it, the point
-                counts as rejected without evaluation, and its violation still guides the search.
+                evaluation, which is never `best`. If a failure comes with a violated constraint,
+                the point counts as rejected, and its violation still guides the search.
                 -inf at a feasible point wins, and stops the search.
             inequalities: Values of constraints that hold at or below 0. A constraint that is NaN,
                 or infinitely violated, fails the evaluation.

@@ -22,7 +22,10 @@ Seed = int | np.integer | np.random.Generator | np.random.RandomState | np.rando
 
 @dataclass(frozen=True)
 class Settings:
-    """What a search runs with. The fields not listed here are the keywords of `DFDS`.
+    """What a search runs with. It cannot be changed.
+
+    Beside the fields below, it has `variant`, `max_directions`, `extended`, `equality_tolerance`
+    and `noisy`, as they were given to `DFDS`.
 
     Attributes:
         dimension: The number of variables that are not fixed.

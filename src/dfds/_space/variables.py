@@ -99,4 +99,4 @@ class Unbounded:
 
 
 Variable = Real | Integer | Categorical | Unbounded
-"""Any kind of variable, for annotations and `isinstance`."""
+"""Any of `Real`, `Integer`, `Categorical` and `Unbounded`, for annotations and `isinstance`."""
