@@ -27,7 +27,7 @@ _MAX_DUPLICATES = 100  # Skipped in one ask, before the space is taken to hold n
 
 
 class DFDS(Optimizer):
-    """Depth-first directional search, for one loss or a list of up to four.
+    """Depth-first directional search, for one loss or a list of up to ten.
 
     Args:
         parametrization: What to search, as for any Nevergrad optimizer.
@@ -46,6 +46,7 @@ class DFDS(Optimizer):
             `recommend` returns the point believed best, with an estimate as its loss. By default,
             it is so if `parametrization.function.deterministic` is False at the first ask or tell.
             That flag has no effect on the paper variant.
+        **unknown: Any other keyword is refused, with a hint.
     """
 
     def __init__(

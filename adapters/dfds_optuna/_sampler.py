@@ -29,7 +29,7 @@ _PICKLE_VERSION = 2
 
 
 class DFDSSampler(BaseSampler):
-    """Depth-first directional search for studies with one to four objectives.
+    """Depth-first directional search for studies with one to ten objectives.
 
     The search lives in the study's storage: a study can be resumed, or shared by many workers,
     without saving the sampler.
@@ -52,6 +52,7 @@ class DFDSSampler(BaseSampler):
             Earlier trials without constraint values are left out of the search, with a warning.
         warn_independent_sampling: Whether to log, once for each parameter, that a value was drawn
             at random because the parameter or its range was new.
+        **unknown: Any other keyword is refused, with a hint.
     """
 
     def __init__(

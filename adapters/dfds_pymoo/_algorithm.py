@@ -43,7 +43,7 @@ MOST_WAITING = (
 
 
 class DFDS(AlgorithmBase):
-    """Depth-first directional search, for one to four objectives, with or without constraints.
+    """Depth-first directional search, for one to ten objectives, with or without constraints.
 
     Args:
         variant: "refined" (rays and local refinement) or "paper" (as published).
