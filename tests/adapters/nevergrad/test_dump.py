@@ -153,7 +153,7 @@ def test_the_stored_sample_with_a_region_keeps_its_evaluations_and_goes_on():
     assert optimizer._search.evaluations == 60  # No proposal was rejected.
 
 
-def test_an_older_dump_keeps_its_search_under_a_cheap_constraint_and_the_flag_for_noise():
+def test_a_stored_sample_keeps_its_search_under_a_cheap_constraint_and_the_flag_for_noise():
     optimizer, _ = pickle.loads(SAMPLE.read_bytes())
     search = optimizer._search
     optimizer.parametrization.register_cheap_constraint(np.iterable)
