@@ -4,7 +4,7 @@
     python examples/benchmarks/compare_optuna.py --function my_model:loss --bounds -5 5 0 1
 
 There are two tables: the scoreboard's real tuning tasks, and test functions. The GP sampler is
-slow and needs torch. It goes to 50 trials only, and joins the second table if --solvers names it.
+slow and needs torch. It joins the second table only if --solvers names it, and stops at 50 trials.
 """
 
 from functools import cache
@@ -111,19 +111,21 @@ def tuning_table(families, options):
     rows, runs = [], {}
     for family in families:
         ours, peers = our_readings(family, selection, options), peer_readings(family, selection)
+        title = family.title
         for budget in selection.budgets(family):
             standing = Standing.of(family, budget, ours, peers)
             scores = {harness.DEFAULT: standing.ours, **standing.peers}
             best = min(scores, key=lambda name: scores[name].mean)
             cells = {name: with_error(family, s.mean, s.error) for name, s in scores.items()}
             cells[best] = f"**{cells[best]}**"
-            title = f"{family.title} ({len(standing.ours.by_problem)} tasks)"
             rows.append([title, budget, *(cells.get(name, NOT_RUN) for name in names)])
+            title = ""
             runs |= {name: s.runs for name, s in scores.items()}
     seeds = ", ".join(f"{name} {count}" for name, count in runs.items())
     return (
-        "Mean regret ± its standard error: 0 is the best known configuration, and 100 a random "
-        f"one's median. Seeds for each task: {seeds}.\n\n"
+        "The mean regret ± its standard error, where lower is better. Regret is 0 if the trial that "
+        "looked best has the best known settings, and 100 if it is truly no better than the median "
+        f"of random ones. Seeds for each task: {seeds}.\n\n"
         + harness.markdown_table(["Tasks", "Trials", *names], rows)
     )
 

@@ -51,7 +51,7 @@ TABLES = Family(
     lower_is_better=True,
     peers=[
         Peer("TPE", runs=12),
-        Peer("GP", runs=1, upto=50),
+        Peer("GP", runs=3),
         Peer("CMA-ES", runs=3),
         Peer("Random", runs=3),
     ],
