@@ -123,7 +123,7 @@ def tuning_table(families, options):
             runs |= {name: s.runs for name, s in scores.items()}
     seeds = ", ".join(f"{name} {count}" for name, count in runs.items())
     return (
-        "The mean regret ± its standard error, where lower is better. Regret is 0 if the trial that "
+        "Mean regret ± its standard error, where lower is better. Regret is 0 if the trial that "
         "looked best has the best known settings, and 100 if it is truly no better than the median "
         f"of random ones. Seeds for each task: {seeds}.\n\n"
         + harness.markdown_table(["Tasks", "Trials", *names], rows)
