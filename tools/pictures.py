@@ -5,7 +5,6 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.patches import Patch
 
 import dfds
 from dfds import plot, problems
@@ -28,8 +27,6 @@ def draw_rays(path: Path, seed: int) -> None:
         ax.set(title=title, xlabel="", ylabel="", xticks=[], yticks=[])
         ax.annotate("x0", START, xytext=(0, -17), textcoords="offset points", ha="center", size=11)
     handles, labels = panels[1].get_legend_handles_labels()
-    handles.append(Patch(color=plt.colormaps["Blues"](0.75)))
-    labels.append("darker is lower")
     figure.legend(handles, labels, loc="outside lower center", ncols=6, frameon=False)
     figure.savefig(path, dpi=130, bbox_inches="tight")
 

@@ -63,6 +63,7 @@ def test_the_landscape_respects_the_region_fixed_variables_and_log_scales(ax):
     search = dfds.DFDS(bounds, x0=[2, 7, 0.1], seed=0, region=lambda x: x[2] < 0.6)
     plot.rays(plot.record(search, function, 40), function, resolution=10, ax=ax)
     assert len(calls) == 40 + 60
+    assert "darker is lower" in ax.get_legend_handles_labels()[1]
     assert all(x[1] == 7 and x[2] < 0.6 for x in calls)
     assert (ax.get_xscale(), ax.get_xlabel(), ax.get_xlim()) == ("log", "variable 'rate'", (1, 100))
 
@@ -131,6 +132,7 @@ def test_model_rays_leave_the_search_as_it_was_and_end_at_a_new_point(ax):
     drawn, other = (plot.record(dfds.DFDS(problem.bounds, seed=0), problem, 12) for _ in range(2))
     lines = {line.get_label(): line for line in plot.model_rays(drawn, resolution=10, ax=ax).lines}
     assert "rays on the model" in lines
+    assert "darker: more expected improvement" in ax.get_legend_handles_labels()[1]
     assert lines["paid for"].get_xydata().tolist()[0] not in np.array(drawn.points).tolist()
     assert drawn.search.ask().x.tolist() == other.search.ask().x.tolist()
     paper = plot.record(dfds.DFDS(problem.bounds, variant="paper"), problem, 5)

@@ -34,7 +34,7 @@ def model_rays(
     rng = np.random.default_rng(_checks.whole(seed, "seed", least=0))
     acquisitions, origin, rounds = model.explain(domain.snap(grid), rng)
     ax = axes_or_new(ax, (6, 6.3))
-    shade(ax, domain, -acquisitions)
+    shade(ax, domain, -acquisitions, "darker: more expected improvement")
 
     path = [origin]
     for number, (rays, best) in enumerate(rounds):

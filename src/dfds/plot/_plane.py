@@ -33,8 +33,8 @@ def unit_grid(resolution: int) -> Array:
     return np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
 
 
-def shade(ax: Axes, domain: Domain, heights: Array) -> None:
-    """Darker where lower. There is a height for each point of a `unit_grid`."""
+def shade(ax: Axes, domain: Domain, heights: Array, key: str) -> None:
+    """Darker where lower, with `key` in the legend. Each point of a `unit_grid` has a height."""
     from matplotlib import colormaps
 
     values, resolution = np.ma.masked_invalid(heights), math.isqrt(len(heights))
@@ -47,6 +47,7 @@ def shade(ax: Axes, domain: Domain, heights: Array) -> None:
         x, y = grid[:, domain.free].T.reshape(2, resolution, resolution)
         colours = colormaps["Blues"](np.linspace(0.8, 0.02, len(levels) - 1))
         ax.contourf(x, y, values.reshape(x.shape), levels=levels, colors=colours, zorder=1)
+        ax.fill([], [], color=colours[0], label=key)  # A legend cannot show contours.
 
 
 def label_plane(ax: Axes, domain: Domain, points: Array) -> None:
@@ -56,4 +57,4 @@ def label_plane(ax: Axes, domain: Domain, points: Array) -> None:
     reached = np.vstack([points, domain.low, domain.high])  # `extended` goes beyond the bounds.
     low, high = reached.min(axis=0), reached.max(axis=0)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), box_aspect=1)
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False, columnspacing=1)
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, columnspacing=1)

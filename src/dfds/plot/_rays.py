@@ -44,7 +44,7 @@ def rays(
             _checks.numbers(fun(x.copy()), "f(x)").item() if domain.allows(x) else np.nan
             for x in grid
         ]
-        shade(ax, domain, np.array(values))
+        shade(ax, domain, np.array(values), "darker is lower")
 
     points, phases = np.array(trace.points)[:, domain.free], np.array(trace.phases)
     if lines := _ray_lines(trace, domain):
