@@ -1,17 +1,34 @@
-"""A wheel and a git URL install outside the checkout, and work with the hosts and without."""
+"""The packages are fit for an index, install elsewhere, and work with the hosts and without."""
 
+import email
 import importlib.metadata
+import re
 import shutil
 import sys
 import sysconfig
+import tarfile
 import venv
+import zipfile
 from pathlib import Path
 
 import pytest
+import readme_renderer.markdown
 from scripts import ROOT, run_command
 
 HOSTS = ["nevergrad", "optuna", "pymoo"]
 PACKAGES = ["dfds", *(f"dfds_{host}" for host in HOSTS)]
+FOLDERS = ["adapters", "docs", "examples", "src", "tests", "tools"]
+FILES = [
+    ".gitignore",
+    "CHANGELOG.md",
+    "CITATION.cff",
+    "LICENSE",
+    "Makefile",
+    "README.md",
+    "mkdocs.yml",
+    "pyproject.toml",
+]
+LEFTOVERS = ["site/index.html", "calibration.jsonl", "src/dfds/__pycache__/stale.pyc"]
 
 IN_EVERY_HOST = f"""
 import runpy, sys
@@ -55,10 +72,13 @@ class Environment:
 def repository(tmp_path_factory):
     """A git repository of the sources as they are now, committed or not."""
     folder = tmp_path_factory.mktemp("repository")
-    for name in ("src", "adapters"):
-        shutil.copytree(ROOT / name, folder / name)
-    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+    for name in FOLDERS:
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in FILES:
         shutil.copy(ROOT / name, folder)
+    for name in LEFTOVERS:
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).touch()
     git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
     for command in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Test"]):
         run_command(*git, *command, cwd=folder)
@@ -71,6 +91,56 @@ def wheel(repository, tmp_path_factory):
     # This builds the wheel from the source archive, and so checks both.
     run_command(sys.executable, "-m", "build", "--no-isolation", "-o", folder, cwd=repository)
     return next(folder.glob("*.whl"))
+
+
+@pytest.fixture(scope="module")
+def metadata(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        name = next(name for name in archive.namelist() if name.endswith("/METADATA"))
+        return email.message_from_string(archive.read(name).decode())
+
+
+def test_twine_accepts_both_packages(wheel):
+    twine = [sys.executable, "-m", "twine", "check", "--strict"]
+    assert run_command(*twine, *wheel.parent.iterdir(), cwd=wheel.parent).count("PASSED") == 2
+
+
+def test_the_packages_hold_the_project_and_no_leftovers(wheel, metadata):
+    with tarfile.open(next(wheel.parent.glob("*.tar.gz"))) as archive:
+        in_source = {name.partition("/")[2] for name in archive.getnames()}
+    assert {name.partition("/")[0] for name in in_source} == {*FOLDERS, *FILES, "PKG-INFO"}
+    assert in_source.isdisjoint(LEFTOVERS)
+
+    with zipfile.ZipFile(wheel) as archive:
+        in_wheel = archive.namelist()
+    about = f"dfds-{metadata['Version']}.dist-info"
+    assert {name.partition("/")[0] for name in in_wheel} == {*PACKAGES, about}
+    assert f"{about}/licenses/LICENSE" in in_wheel
+    assert all(name.endswith((".py", "/py.typed")) for name in in_wheel if about not in name)
+
+
+def test_the_description_needs_no_file_of_the_checkout(metadata):
+    page = readme_renderer.markdown.render(metadata.get_payload())
+    addresses = re.findall(r'(?:href|src)="([^"]*)"', page)
+    outside = {address for address in addresses if not address.startswith("#")}
+    assert outside == {"https://arxiv.org/abs/2501.00469"}
+    anchors = re.findall(r'id="([^"]*)"', page)
+    assert all(address[1:] in anchors for address in set(addresses) - outside)
+    assert "](docs/" not in page and "<table>" in page
+
+
+def test_the_description_keeps_the_readmes_code_and_installs_by_name(metadata):
+    description, readme = metadata.get_payload(), (ROOT / "README.md").read_text(encoding="utf-8")
+    assert description.split("```")[1::2] == readme.split("```")[1::2]
+    assert 'pip install "dfds[all]"' in description
+
+
+def test_the_citation_and_the_changelog_are_of_this_version(metadata):
+    citation, changelog = (
+        (ROOT / name).read_text(encoding="utf-8") for name in ("CITATION.cff", "CHANGELOG.md")
+    )
+    assert re.search(r"^version: (.*)", citation, re.MULTILINE)[1] == metadata["Version"]
+    assert re.search(r"^## (.*)", changelog, re.MULTILINE)[1] == metadata["Version"]
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

@@ -31,7 +31,7 @@ from dfds._space.regions import Ball
 from dfds._space.variables import Categorical, Integer, Real, Unbounded, Variable
 from dfds._strategy import Phase
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "DFDS",
