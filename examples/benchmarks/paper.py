@@ -1,8 +1,10 @@
 """Rerun all 87 cells of Zhang and Xing's tables, and show our success rates beside theirs."""
 
+import shutil
 from collections.abc import Sequence
 
 import harness
+from harness.publishing import DOCS
 from reproduction import cost, tables
 from reproduction.results import METHODS, Results, published_cases
 from reproduction.runs import run_as_published, run_default
@@ -46,6 +48,8 @@ def main(argv: Sequence[str] | None = None) -> None:
         results.add(run.solver, case, result)
 
     harness.write_csv(options.output / "paper.csv", *tables.cell_data(results))
+    if options.publish and set(options.solvers) == {*METHODS, harness.DEFAULT}:
+        shutil.copy(options.output / "paper.csv", DOCS)
     made = tables.tables(results, cap)
     if harness.PAPER in options.solvers:
         made["paper-cost"] = cost.table(300, 1) if options.quick else cost.table(20_000)

@@ -18,7 +18,7 @@ def tables(results: Results, cap: int) -> dict[str, str]:
     """Those that the solvers which ran allow, by name."""
     made = {}
     if _methods(results):
-        made |= {"paper-means": _means(results), "paper-cells": _cells(results)}
+        made["paper-means"] = _means(results)
     if results.runs.keys() >= METHODS.keys():
         made |= {"paper-leads": _leads(results), "paper-checks": _checks(results)}
     if harness.DEFAULT in results.runs:
@@ -107,18 +107,6 @@ def _default(results: Results, cap: int) -> str:
         f"Its mean success over all {3 * len(results.cases)} cells is "
         f"{success[0]:.1f} ± {success[1]:.1f}%."
     )
-
-
-def _cells(results: Results) -> str:
-    rows = []
-    for case in results.cases:
-        for level, budget in enumerate(case.budgets):
-            rows.append([_title(case), f"{budget:,}"])
-            for solver in _methods(results):
-                rows[-1].append(case.published[solver][level])
-                interval = cell_interval(results.successes(solver, case)[:, level])
-                rows[-1].append("{:.0f} ({:.0f}–{:.0f})".format(*interval))
-    return harness.markdown_table(["Success, %", "Budget", *_solver_columns(results)], rows)
 
 
 def _groups(results: Results) -> Iterator[tuple[str, list[Case]]]:
