@@ -1,6 +1,5 @@
 """What an adapter costs, beside its host's own loop and the search, early and late in a run."""
 
-import gc
 import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -38,7 +37,6 @@ def measure(idle: Loop, ours: Loop, marks: Sequence[int], window: int) -> dict[i
         for mark in marks:
             for loop in (idle, ours) if mark - window > done else ():
                 loop(mark - window - done)
-            gc.collect()  # A full collection within one turn would outweigh the differences.
             turns = []
             for _ in range(TURNS):
                 host = cpu_seconds(idle, turn)
