@@ -38,6 +38,8 @@ class Noise:
 
     def matters(self, best: float, depth: float) -> bool:
         """Whether it is true randomness, and large beside the gains or in the best value."""
+        if self.size < 100 * math.ulp(best):  # From a start at the minimum, the gains are rounding.
+            return False
         visible = max(const.VISIBLE_NOISE * depth, const.VISIBLE_IN_VALUE * abs(best))
         large = self.size > const.LARGE_GAIN * depth
         return self.beyond_doubt and (large or (self.size > visible and not self.is_stale(best)))

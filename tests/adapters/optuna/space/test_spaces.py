@@ -107,6 +107,7 @@ def test_hidden_bits_are_found_quickly_however_they_are_spelt(bit, seed):
 @pytest.mark.parametrize(
     ("low", "high", "least"), [(-20, 20, 0), (-1, 1, 49), (6, 9, 0), (2, 2, 36)]
 )
+@pytest.mark.filterwarnings("error:The objective is noisy")
 def test_an_edited_range_is_searched(low, high, least):
     def objective(trial, low, high):
         x, y = trial.suggest_float("x", low, high), trial.suggest_float("y", -5, 5)
