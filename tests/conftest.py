@@ -22,3 +22,4 @@ def short_phases(monkeypatch):
     monkeypatch.setattr("dfds._constants.FEW_ANYWAY", -50)
     monkeypatch.setattr("dfds._constants.MATURE_RUN", 50)
     monkeypatch.setattr("dfds._constants.POLISH_SHARE", 0.2)
+    monkeypatch.setattr("dfds._pareto.constants.LEAD_EVALUATIONS", 5)

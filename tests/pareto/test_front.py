@@ -29,11 +29,22 @@ def test_a_front_beyond_the_limit_keeps_its_ends_and_its_hypervolume(count):
 def test_with_two_objectives_a_gap_is_the_rectangle_between_neighbours():
     rows = np.array([[0, 1], [0.01, 0.99], [0.02, 0.9], [0.9, 0.1], [1, 0]])
     front = Front.of([Result(row, row, 0.0, None, None) for row in rows], 2)
-    gaps = Gaps.of(front, Scale(np.zeros(2), np.ones(2)))
+    gaps = Gaps().renewed(front, Scale(np.zeros(2), np.ones(2)))
     assert [(a.x[0], b.x[0]) for a, b in gaps.ends] == list(
         zip(rows[:-1, 0], rows[1:, 0], strict=True)
     )
     assert gaps.areas == pytest.approx([1e-4, 9e-4, 0.704, 0.01])
+
+
+def test_a_gap_that_remains_is_not_taken_for_new():
+    rows = np.array([[0, 1], [0.2, 0.8], [1, 0]])
+    front = Front.of([Result(row, row, 0.0, None, None) for row in rows], 2)
+    scale = Scale(np.zeros(2), np.ones(2))
+    gaps = Gaps().renewed(front, scale)
+    (start, _), untried = gaps.take()
+    assert (start.x[0], untried) == (0.2, True)
+    (start, _), untried = gaps.renewed(front, scale).take()
+    assert (start.x[0], untried) == (0.2, False)
 
 
 def test_a_gain_is_the_hypervolume_that_a_point_adds():

@@ -54,7 +54,7 @@ def test_a_disorderly_run_keeps_every_promise(kinds):
     rng = np.random.default_rng(seed)
     bounds, grids = zip(*(KINDS[kind] for kind in kinds), strict=True)
     region, inside = draw_region(rng, kinds)
-    count, constrained = int(rng.integers(2, 5)), rng.random() < 0.5
+    count, constrained = int(rng.choice([2, 2, 3, 4, 7])), rng.random() < 0.5
     centers = rng.uniform(0, 4, (count, len(kinds)))
     x0 = np.ones(len(kinds)) if callable(region) or rng.random() < 0.3 else None
     search = dfds.ParetoSearch(bounds, count, region=region, x0=x0, seed=seed)
@@ -97,3 +97,24 @@ def test_a_disorderly_run_keeps_every_promise(kinds):
 
     expected = sorted(moocore.filter_dominated(np.array(good)).tolist()) if good else []
     assert sorted(values for _, values, violation in listed(search) if not violation) == expected
+
+
+@pytest.mark.parametrize("kinds", MIXES[3::5], ids=", ".join)
+@pytest.mark.filterwarnings("error")
+def test_a_noisy_run_stays_in_its_space_and_returns_a_front_of_told_points(kinds):
+    rng = np.random.default_rng(MIXES.index(kinds))
+    bounds, grids = zip(*(KINDS[kind] for kind in kinds), strict=True)
+    region, inside = draw_region(rng, kinds)
+    x0, centers = np.ones(len(kinds)), rng.uniform(0, 4, (3, len(kinds)))
+    search = dfds.ParetoSearch(bounds, 3, region=region, x0=x0, noisy=True, seed=0)
+    told = set()
+    for _ in range(8):
+        for proposal in [search.ask() for _ in range(4)]:
+            told.add(x := tuple(proposal.x))
+            assert inside(proposal.x) and min(x) >= 0 and max(x) <= 4
+            assert all(grid is None or value in grid for value, grid in zip(x, grids, strict=True))
+            values = np.sum((proposal.x - centers) ** 2, axis=1) + rng.normal(size=3)
+            unused = (np.arange(len(x)) == 1) & (x[0] > 2)
+            search.tell(proposal, values, inequalities=[x[0] - 3 + rng.normal()], unused=unused)
+    assert search.front and {tuple(point.x) for point in search.front} <= told
+    assert moocore.is_nondominated([point.values for point in search.front]).all()

@@ -23,7 +23,16 @@ FIELDS = {
         "axis_rays": "gains",
         "model_rays": "parameters proposals",
         "schedule": "gains results credit",
-    }
+    },
+    2: {
+        "scale": "ideal spread",
+        "gaps": "ends areas tries changes",
+        "fits": "parameters models",
+        "objectives": "search objective milestone idle",
+        "trade_offs": "search aim started turns_left",
+        "axis_rays": "gains",
+        "schedule": "gains results credit",
+    },
 }
 
 
@@ -94,6 +103,10 @@ def test_the_sample_of_every_format_opens(version):
     assert (search.evaluations, search.pending) == (40, 3)
     assert search.settings == dfds.ParetoSearch([(0, 1)] * 4, seed=0).settings
     assert listed(search) == [(p.x.tolist(), p.values.tolist(), 0) for p in sample["front"]]
+    if version > 2:
+        assert sample["noisy"].settings.noisy
+        sample["noisy"].observe([0.5], [9, 9])
+        assert listed(sample["noisy"]) == [([0.5], [3, 4], 0)]
     for proposal in sample["proposals"]:
         search.tell(proposal, bowls(proposal.x))
     assert not {tuple(x) for x in run(search, bowls, 20)} & set(map(tuple, sample["told"]))

@@ -16,11 +16,11 @@ BOX = [(-2, 2)] * 2
     ("keywords", "error", "message"),
     [
         ({"objectives": 1}, ValueError, "Use dfds.DFDS"),
-        ({"objectives": 5}, ValueError, "5 objectives, but DFDS takes at most 4"),
+        ({"objectives": 11}, ValueError, "11 objectives, but DFDS takes at most 10"),
         ({"objectives": 2.5}, ValueError, "whole number"),
         ({"objectives": [bowls, bowls]}, TypeError, "how many there are"),
         ({"variant": "paper"}, ValueError, "variant='paper' does not work with several"),
-        ({"noisy": True}, ValueError, "noisy=True does not work with several"),
+        ({"noisy": "yes"}, TypeError, "noisy"),
         ({"max_directions": 9}, ValueError, "max_directions=9 does not work"),
         ({"objective": 2}, TypeError, "Did you mean 'objectives'"),
         ({"directions": ["maximize"] * 2}, TypeError, "negate"),
@@ -147,3 +147,12 @@ def test_degenerate_objectives_bring_no_warning_and_no_repeat(objectives):
     points = run(search, objectives, 70)
     assert len(np.unique(points, axis=0)) == 70
     assert not np.isnan(values_of(search)).any()
+
+
+@pytest.mark.parametrize("noisy", [False, True])
+@pytest.mark.filterwarnings("error")
+def test_a_search_that_was_told_one_point_many_times_goes_on(noisy):
+    search = dfds.ParetoSearch(BOX, noisy=noisy, seed=0)
+    for k in range(8):
+        search.observe([0, 0], [k, -k])
+    assert len(np.unique(run(search, bowls, 12), axis=0)) > 6

@@ -22,5 +22,8 @@ if __name__ == "__main__":
         search.tell(proposal, [np.sum(x**2), np.sum((x - 1) ** 2)], inequalities=[x[0] - 0.8])
     proposals = [search.ask() for _ in range(3)]
     sample = {"search": search, "told": told, "proposals": proposals, "front": search.front}
+    sample["noisy"] = dfds.ParetoSearch([(0, 1)], noisy=True, seed=0)
+    for values in [1, 4], [3, 2]:
+        sample["noisy"].observe([0.5], values)
     with Path(__file__).with_name(f"pareto_search_v{VERSION}.pickle").open("xb") as file:
         pickle.dump(sample, file, protocol=4)

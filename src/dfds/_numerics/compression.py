@@ -34,18 +34,19 @@ class Compression:
         return float(np.clip(value, -sys.float_info.max, sys.float_info.max))
 
 
-def constraint_columns(constraints: list[Array | None]) -> list[Array]:
-    """The constraints that some point breaks, each on a scale that keeps its sign."""
+def constraint_columns(constraints: list[Array | None]) -> dict[int, Array]:
+    """By index, the constraints that some point breaks, each on a scale that keeps its sign."""
     count = max(0 if given is None else len(given) for given in constraints)
     if not count:
-        return []
+        return {}
     rows = np.full((len(constraints), count), math.nan)
     for row, given in zip(rows, constraints, strict=True):
         if given is not None:
             row[: len(given)] = given
-    columns = []
-    for column in rows.T[(rows > 0).any(axis=0)]:
+    columns = {}
+    for index in np.flatnonzero((rows > 0).any(axis=0)).tolist():
+        column = rows[:, index]
         unit = np.nanmedian(np.abs(column)) or np.nanmax(column)
         levels = np.arcsinh(np.clip(column / unit, -1e30, 1e30))
-        columns.append(np.where(np.isnan(levels), np.nanmax(levels), levels))
+        columns[index] = np.where(np.isnan(levels), np.nanmax(levels), levels)
     return columns

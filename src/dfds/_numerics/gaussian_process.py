@@ -68,10 +68,12 @@ class GaussianProcess:
         self.features.move_origin(center)
         self.bowl = variance
 
-    def fit(self, steps: int) -> None:
-        """Move the parameters towards their most probable values."""
+    def fit(self, steps: int, prior: Array) -> None:
+        """Move the parameters towards their most probable values. `prior` holds those expected."""
         bounds = [_LOG_LENGTHS] * self.points.shape[1] + [_LOG_NOISE]
-        found = fmin_l_bfgs_b(self._loss, self.parameters, bounds=bounds, maxfun=steps, factr=1e12)
+        found = fmin_l_bfgs_b(
+            self._loss, self.parameters, args=(prior,), bounds=bounds, maxfun=steps, factr=1e12
+        )
         if np.isfinite(found[0]).all():
             self.parameters = found[0]
 
@@ -79,7 +81,12 @@ class GaussianProcess:
         """Prepare to predict."""
         self.lengths, self.noise = np.exp(self.parameters[:-1]), math.exp(self.parameters[-1])
         self._factorize(self.points, self.counts)
-        self.mean, white = self._whiten(self.targets)
+        self.retarget(self.targets)
+
+    def retarget(self, targets: Array) -> None:
+        """Predict other values at the same points, without factorizing again."""
+        self.targets = targets
+        self.mean, white = self._whiten(targets)
         self.weights = self.inverse_factor.T @ white
         self.variance = np.maximum((white * white).mean(axis=0), 1e-12)
         self.fitted = self.targets - (self.noise / self.counts)[:, None] * self.weights
@@ -132,7 +139,7 @@ class GaussianProcess:
         mean = ones @ white / (ones @ ones)
         return mean, white - ones[:, None] * mean
 
-    def _loss(self, parameters: Array) -> tuple[float, Array]:
+    def _loss(self, parameters: Array, prior: Array) -> tuple[float, Array]:
         """(5.8) and its gradient (5.9), negated, with log-normal priors and the best variances."""
         (count, dimension), columns = self.points.shape, self.targets.shape[1]
         noise = math.exp(parameters[-1]) / self.counts
@@ -152,7 +159,7 @@ class GaussianProcess:
         gradient = np.append(by_length, noise @ slopes.diagonal() / 2)
 
         spreads = np.append(np.full(dimension, const.LENGTH_SPREAD), const.NOISE_SPREAD)
-        surprise = (parameters - prior_parameters(dimension)) / spreads
+        surprise = (parameters - prior) / spreads
         return float(loss + surprise @ surprise / 2), gradient + surprise / spreads
 
 

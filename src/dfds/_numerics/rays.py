@@ -9,10 +9,14 @@ from dfds._strategy import Array, Mask
 
 
 def cast_rays(
-    unordered: Mask, origin: Array, rng: np.random.Generator, reach: float = 1.0
+    unordered: Mask, origins: Array, rng: np.random.Generator, reach: float = 1.0
 ) -> Array:
-    """Rays that each change a few variables, in steps that lengthen, bent along the faces."""
-    count, steps, dimension = const.MODEL_RAYS, const.MODEL_STEPS, len(origin)
+    """Rays that each change a few variables, in steps that lengthen, bent along the faces.
+
+    `origins` has a row for each ray, or is one point for them all.
+    """
+    count = len(origins) if origins.ndim > 1 else const.MODEL_RAYS
+    steps, dimension, origin = const.MODEL_STEPS, len(unordered), origins[..., None, :]
     draws = rng.random((count, dimension))
     share = dimension ** -rng.random((count, 1))
     moving = (draws < share) | (draws == draws.min(axis=1, keepdims=True))
@@ -23,5 +27,5 @@ def cast_rays(
     if unordered.any():
         changed = moving[:, None, unordered]
         options = rng.random((count, steps, unordered.sum()))
-        rays[:, :, unordered] = np.where(changed, options, origin[unordered])
+        rays[:, :, unordered] = np.where(changed, options, origin[..., unordered])
     return rays

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from dfds._numerics.hypervolume import shortfalls
 from dfds._pareto import constants as const
-from dfds._pareto.results import ParetoPoint, Result
+from dfds._pareto.results import ParetoPoint, Result, finite
 from dfds._pareto.scale import Scale
 from dfds._strategy import Array
 
@@ -22,6 +23,19 @@ class Front:
     @classmethod
     def of(cls, results: list[Result], objectives: int) -> Front:
         return cls(results, np.reshape([each.values for each in results], (-1, objectives)))
+
+    @classmethod
+    def among(cls, results: list[Result], objectives: int) -> Front:
+        """As if each had been added in turn."""
+        import moocore  # Only several objectives need it.
+
+        results = [each for each in results if not each.failed]
+        if not (feasible := [each for each in results if not each.violation]):
+            return cls.of(sorted(results, key=lambda each: each.violation)[:1], objectives)
+        front = cls.of(feasible, objectives)
+        order = front.values[:, 0].argsort(kind="stable")
+        front._keep(order[moocore.is_nondominated(finite(front.values))[order]])
+        return front
 
     def __len__(self) -> int:
         return len(self.results)
@@ -75,8 +89,3 @@ class Front:
     def _keep(self, rows: NDArray[np.intp]) -> None:
         self.results = [self.results[row] for row in rows.tolist()]
         self.values, self._points = self.values[rows], None
-
-
-def shortfalls(points: Array, front: Array) -> Array:
-    """By how much each point of the front, a column, falls short of dominating each point."""
-    return np.maximum.reduce([front[:, k] - points[:, k, None] for k in range(front.shape[1])])

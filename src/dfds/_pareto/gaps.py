@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from dfds._pareto import constants as const
 from dfds._pareto.front import Front
 from dfds._pareto.results import Result
 from dfds._pareto.scale import Scale
@@ -18,10 +19,10 @@ class Gaps:
 
     ends: list[tuple[Result, Result]] = field(default_factory=list)
     areas: Array = field(default_factory=lambda: np.zeros(0))
+    tries: Array = field(default_factory=lambda: np.zeros(0))  # How often each was taken.
     changes: int = 0  # Of the front, since they were found.
 
-    @classmethod
-    def of(cls, front: Front, scale: Scale) -> Gaps:
+    def renewed(self, front: Front, scale: Scale) -> Gaps:
         """For each objective, a point's neighbour is the nearest one that is better in it."""
         from scipy.spatial.distance import cdist  # Slow to import.
 
@@ -37,9 +38,20 @@ class Gaps:
         sides = np.sort(np.abs(normalized[pairs[:, 0]] - normalized[pairs[:, 1]]), axis=1)
         areas = sides[:, -1] * sides[:, -2]
         ends = [(front.results[a], front.results[b]) for a, b in pairs[areas > 0].tolist()]
-        return cls(ends, areas[areas > 0])
+        tries = dict(zip(map(_key, self.ends), self.tries.tolist(), strict=True))
+        return Gaps(ends, areas[areas > 0], np.array([tries.get(_key(gap), 0.0) for gap in ends]))
+
+    def take(self) -> tuple[tuple[Result, Result], bool]:
+        """The largest gap, counting each for less with every try, and whether it is untried."""
+        index = (self.areas * const.RETRY_DISCOUNT**self.tries).argmax()
+        self.tries[index] += 1
+        return self.ends[index], self.tries[index] == 1
 
     def draw(self, rng: np.random.Generator, count: int) -> list[tuple[Result, Result]]:
         """Gaps at random, each as likely as it is large."""
         indices = rng.choice(len(self.ends), count, p=self.areas / self.areas.sum())
         return [self.ends[index] for index in indices]
+
+
+def _key(gap: tuple[Result, Result]) -> bytes:
+    return gap[0].x.tobytes() + gap[1].x.tobytes()

@@ -15,23 +15,21 @@ from dfds._machine.pickling import dump_ledger, load_generator, load_ledger, req
 from dfds._machine.settings import Settings
 from dfds._pareto.front import Front
 from dfds._pareto.gaps import Gaps
+from dfds._pareto.model import Fits
 from dfds._pareto.parts.inner import ObjectiveSearch, TradeOffSearches
-from dfds._pareto.parts.model import ModelRays
-from dfds._pareto.parts.rays import AxisRays, GapRays
+from dfds._pareto.parts.rays import AxisRays
 from dfds._pareto.portfolio import Portfolio
 from dfds._pareto.results import Result
 from dfds._pareto.scale import Scale
 from dfds._pareto.schedule import Schedule
 from dfds._pareto.state import SharedState
 
-VERSION = 2  # Of the outer state. To change it, keep a reader for every earlier one.
-LAYOUT = 1  # Of the working state. Raise it whenever a field comes, goes or changes meaning.
+VERSION = 3  # Of the outer state. To change it, keep a reader for every earlier one.
+LAYOUT = 2  # Of the working state. Raise it whenever a field comes, goes or changes meaning.
 
 _PIECES = {
     "trade_offs": TradeOffSearches,
-    "gap_rays": GapRays,
     "axis_rays": AxisRays,
-    "model_rays": ModelRays,
     "schedule": Schedule,
 }
 
@@ -52,6 +50,7 @@ def dump_state(portfolio: Portfolio) -> dict[str, Any]:
             "scale": state.scale._asdict(),
             "ties": state.ties,
             "gaps": vars(state.gaps) | {"ends": ends},
+            "fits": dict(vars(state.fits)),
             "objectives": [dict(vars(part)) for part in portfolio.objectives],
             **{name: dict(vars(getattr(portfolio, name))) for name in _PIECES},
             "out": portfolio.out,
@@ -73,7 +72,8 @@ def load_state(stored: dict[str, Any]) -> Portfolio:
     if stored["layout"] != LAYOUT:
         portfolio = Portfolio.begin(SharedState.begin(settings, ledger, rng, stored["objectives"]))
         for result in {each.x.tobytes(): each for each in front + recent}.values():
-            portfolio.share(result, None)
+            for values in [result.values] if result.measured is None else result.measured:
+                portfolio.share(result._replace(values=values, measured=None), None)
         return portfolio
 
     working = stored["working"]
@@ -87,6 +87,7 @@ def load_state(stored: dict[str, Any]) -> Portfolio:
         working["ties"],
         Gaps(**working["gaps"] | {"ends": ends}),
         {result.x.tobytes(): result for result in recent},
+        Fits(**working["fits"]),
     )
     objectives = [ObjectiveSearch(**fields) for fields in working["objectives"]]
     pieces = {name: kind(**working[name]) for name, kind in _PIECES.items()}

@@ -1,9 +1,9 @@
 """Asks the part whose turn it is, and shares each result among all of them.
 
-1. Until there is a feasible front, only the searches of single objectives run.
-2. Those of them that are still descending take a large share of the turns: depth first.
-3. The other turns go by a certain share for each part, and by the hypervolume that it earns.
-4. As the run grows, the model hands its turns over to the searches for one trade-off.
+1. The searches of single objectives open the run. The model helps them to a feasible point.
+2. The model then leads, for longer the more objectives there are, and under noise for good.
+3. Of the other turns, the searches of single objectives that are still descending take the most.
+4. The rest go by a certain share for each part, and by the hypervolume that it earns.
 """
 
 from __future__ import annotations
@@ -18,10 +18,14 @@ from dfds._pareto import constants as const
 from dfds._pareto.parts.inner import ObjectiveSearch, TradeOffSearches
 from dfds._pareto.parts.model import ModelRays
 from dfds._pareto.parts.rays import AxisRays, GapRays
+from dfds._pareto.parts.repeats import Repeats
 from dfds._pareto.results import Result
 from dfds._pareto.schedule import Schedule
 from dfds._pareto.state import Part, SharedState
 from dfds._strategy import Array, Phase
+
+# Where the parts stand in `Portfolio.parts`, after the searches of single objectives.
+_TRADE_OFFS, _GAPS, _AXES, _MODEL, _REPEATS = _OTHERS = range(-5, 0)
 
 
 @dataclass
@@ -29,9 +33,7 @@ class Portfolio:
     state: SharedState
     objectives: list[ObjectiveSearch]
     trade_offs: TradeOffSearches
-    gap_rays: GapRays
     axis_rays: AxisRays
-    model_rays: ModelRays
     schedule: Schedule
     out: dict[int, tuple[int, Any]] = field(default_factory=dict)  # By id: the part, its ticket.
 
@@ -41,28 +43,22 @@ class Portfolio:
             ObjectiveSearch(state.new_search(state.ledger.domain), objective)
             for objective in range(state.objectives)
         ]
-        others = (
-            TradeOffSearches(),
-            GapRays(),
-            AxisRays(np.zeros(state.domain.dimension)),
-            ModelRays(),
-        )
-        return cls(state, objectives, *others, Schedule.begin(len(objectives) + len(others)))
+        others = TradeOffSearches(), AxisRays(np.zeros(state.domain.dimension))
+        return cls(state, objectives, *others, Schedule.begin(len(objectives) + len(_OTHERS)))
 
     @property
     def parts(self) -> list[Part]:
-        return [*self.objectives, self.trade_offs, self.gap_rays, self.axis_rays, self.model_rays]
+        rays = GapRays(), self.axis_rays, ModelRays()
+        return [*self.objectives, self.trade_offs, *rays, Repeats()]
 
     def ask(self) -> Proposal:
         state, ledger, opening = self.state, self.state.ledger, self._is_opening()
         if not ledger.issued and (x0 := ledger.domain.x0) is not None and ledger.is_new(x0):
             return ledger.open(x0, Phase.START)
-        if opening:
-            shares = np.where(np.arange(len(self.parts)) < state.objectives, 1.0, 0.0)
-        else:
+        shares = self._opening_shares() if opening else self._shares()
+        if shares[_MODEL]:  # Only the searches of single objectives can do without.
             state.catch_up([part.search for part in self.objectives])
-            shares = self._shares()
-        while shares.any() and not ledger.exhausted:
+        while shares.any() and not state.exhausted:
             index = self.schedule.next_turn(shares)
             if offer := self.parts[index].propose(state):
                 proposal = ledger.open(offer.x, offer.phase)
@@ -89,25 +85,46 @@ class Portfolio:
             source, ticket = self.out.pop(number)
             self.parts[source].forget(ticket)
 
+    def _has_few_results(self) -> bool:
+        return self.state.ledger.evaluations < const.OPENING_RESULTS
+
     def _is_opening(self) -> bool:
         state = self.state
         flat = state.ties.min() >= state.ledger.evaluations - 1  # As where all is a penalty so far.
-        return len(state.recent) < const.OPENING_RESULTS or flat or not state.front.feasible
+        return self._has_few_results() or flat or not state.front.feasible
+
+    def _opening_shares(self) -> Array:
+        state, shares = self.state, np.zeros(len(self.parts))
+        shares[: state.objectives] = 1 / state.objectives
+        if not self._has_few_results() and state.front and not state.front.feasible:
+            return self._with_lead(shares, const.INFEASIBLE_LEAD)
+        return shares
 
     def _shares(self) -> Array:
         state, count = self.state, len(self.objectives)
-        dimension, evaluations = state.domain.dimension, state.ledger.evaluations
-        certain = [const.OBJECTIVES_SHARE / count] * count
-        certain += [const.TRADE_OFF_SHARE, const.GAP_SHARE, const.AXIS_SHARE, const.MODEL_SHARE]
-        shares = self.schedule.shares(np.array(certain))
-        if dimension <= const.MODEL_MOST_VARIABLES:
-            early = min(const.MODEL_EVALUATIONS / evaluations, 1.0)
-            shares[-1] *= max(early, const.OFF_PEAK_FACTOR)
-            shares[count] *= max(1 - early, const.OFF_PEAK_FACTOR)
-        else:
-            shares[-1] = 0
+        certain = np.zeros(len(self.parts))
+        certain[:count], certain[_TRADE_OFFS] = (
+            const.OBJECTIVES_SHARE / count,
+            const.TRADE_OFF_SHARE,
+        )
+        certain[[_GAPS, _AXES, _MODEL]] = const.GAP_SHARE, const.AXIS_SHARE, const.MODEL_SHARE
+        shares = self.schedule.shares(certain)
+        shares[_MODEL] *= const.LATE_MODEL_FACTOR
         descending = np.array([part.is_descending(state) for part in self.objectives])
         if descending.any():
-            odds = dimension / const.DESCENT_VARIABLES
+            odds = state.domain.dimension / const.DESCENT_VARIABLES
             shares[:count] += odds * shares.sum() * descending / descending.sum()
+        if not state.settings.noisy:
+            return self._with_lead(shares, const.LEAD)
+        shares[_TRADE_OFFS] = 0  # They end before they could average any noise away.
+        shares *= (1 - const.LEAD) / shares.sum()
+        shares[_MODEL], shares[_REPEATS] = const.LEAD, const.REPEAT_SHARE
+        return shares
+
+    def _with_lead(self, shares: Array, lead: float) -> Array:
+        """The model is the slowest part, so its lead fades once the function has proved cheap."""
+        state = self.state
+        lead *= min(const.LEAD_EVALUATIONS * state.objectives / state.ledger.evaluations, 1.0) ** 3
+        shares *= (1 - lead) / shares.sum()
+        shares[_MODEL] += lead
         return shares

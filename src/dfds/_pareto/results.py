@@ -11,6 +11,7 @@ from dfds import _checks
 from dfds._machine.outcome import FAILED, Outcome
 from dfds._machine.records import Proposal, Record
 from dfds._machine.search import DFDS
+from dfds._space.domain import Domain
 from dfds._strategy import Array, Mask
 
 _LARGEST = 1e300  # Differences of values must not overflow, and -inf must not stop a search.
@@ -37,10 +38,25 @@ class Result(NamedTuple):
     """A checked evaluation. Pickles hold these fields by position."""
 
     x: Array
-    values: Array  # All +inf for a failed evaluation.
+    values: Array  # All +inf for a failed evaluation. Under noise, they are estimates.
     violation: float
     constraints: Array | None  # Feasible where all are <= 0; an equality gives two.
     unused: Mask | None
+    measured: Array | None = None  # Under noise, a row for each of the latest evaluations at x.
+
+    @property
+    def repeats(self) -> int:
+        return 1 if self.measured is None else len(self.measured)
+
+    @property
+    def mean(self) -> Array:
+        """Of the middle half of what was measured, so that two more results undo an outlier."""
+        if self.measured is None:
+            return self.values
+        if (count := len(self.measured)) == 1:
+            return self.measured[0]
+        cut = (count + 1) // 4
+        return np.sort(finite(self.measured), axis=0)[cut : count - cut].mean(axis=0)
 
     @property
     def failed(self) -> bool:
@@ -59,6 +75,13 @@ class Result(NamedTuple):
         else:
             x = None if self.x.tobytes() == proposal.x.tobytes() else self.x
             search.tell(proposal, value, inequalities=self.constraints, x=x, unused=self.unused)
+
+
+def unused_of(results: list[Result], domain: Domain) -> Mask:
+    """For each result, which of the free variables had no effect."""
+    none = np.zeros(len(domain.axes), dtype=bool)
+    masks = [none if each.unused is None else each.unused for each in results]
+    return np.array(masks)[:, domain.free]
 
 
 def finite(values: Array) -> Array:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dfds._numerics.hypervolume import gain
 from dfds._pareto import constants as const
 from dfds._pareto.results import finite
 from dfds._strategy import Array
@@ -31,16 +32,13 @@ class Scale(NamedTuple):
         with np.errstate(over="ignore"):
             return finite((finite(values) - self.ideal) / self.spread)
 
+    def denormalize(self, normalized: Array) -> Array:
+        return self.ideal + self.spread * normalized
+
     def within_reference(self, values: Array) -> Array:
         """Normalized, and with outliers moved in to the hypervolume's corner."""
         return np.minimum(self.normalize(values), const.REFERENCE)
 
     def gain(self, front: Array, values: Array) -> float:
         """The hypervolume that a point with these values adds to the front."""
-        import moocore  # Only several objectives need it.
-
-        corner = self.within_reference(values)
-        covered = np.maximum(self.within_reference(front), corner)
-        reference = np.full(len(corner), const.REFERENCE)
-        whole = np.prod(reference - corner)
-        return max(float(whole - moocore.hypervolume(covered, ref=reference)), 0.0)
+        return gain(self.normalize(values), self.normalize(front), const.REFERENCE)

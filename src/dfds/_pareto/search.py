@@ -32,7 +32,6 @@ if TYPE_CHECKING:
 _FOR_ONE_OBJECTIVE: dict[str, tuple[Any, str]] = {
     "variant": ("refined", "the published method takes one objective"),
     "extended": (False, "the published method takes one objective"),
-    "noisy": (False, "the front holds values as they were measured, and no estimates"),
     "step": (None, "rays between points of the front have no fixed step"),
     "epsilon": (None, "there is no single value to gain on"),
     "max_directions": (None, "there is no single iterate whose failed directions could count"),
@@ -56,7 +55,7 @@ def _takes_defaults_of_dfds(function: _checks.Function) -> _checks.Function:
 
 
 class ParetoSearch:
-    """A search for the best trade-offs between two to four objectives, all minimized.
+    """A search for the best trade-offs between two to ten objectives, all minimized.
 
     It is driven by ask and tell, as `DFDS` is. Any number of proposals may be out at once, and be
     told late, in any order or never. The seed and the order of the calls fix the run.
@@ -67,6 +66,8 @@ class ParetoSearch:
         objectives: How many values an evaluation gives.
         x0: The first point to evaluate.
         seed: A whole number from 0 up, or a NumPy generator to draw one from.
+        noisy: Whether the same point gives different values. If so, points may be repeated, and
+            the values of `front` are estimates.
         integrality: Which variables are integers, as in SciPy.
         region: Where the objectives may be called, as for `DFDS`.
         equality_tolerance: How far from 0 an equality constraint may be and still hold.
@@ -81,6 +82,7 @@ class ParetoSearch:
         *,
         x0: ArrayLike | None = None,
         seed: Seed | None = None,
+        noisy: bool = False,
         integrality: ArrayLike | None = None,
         region: Ball
         | LinearConstraint
@@ -95,7 +97,11 @@ class ParetoSearch:
         domain = Domain.parse(bounds, integrality, x0, region)
         options = {name: default for name, (default, _) in _FOR_ONE_OBJECTIVE.items()}
         settings = make_settings(
-            domain.dimension, equality_tolerance=equality_tolerance, seed=seed, **options
+            domain.dimension,
+            equality_tolerance=equality_tolerance,
+            seed=seed,
+            noisy=noisy,
+            **options,
         )
         ledger, rng = Ledger.begin(domain, settings.seed), np.random.default_rng(settings.seed)
         self._portfolio = Portfolio.begin(SharedState.begin(settings, ledger, rng, objectives))
@@ -126,8 +132,7 @@ class ParetoSearch:
         point = proposed if x is None else self._ledger.domain.read_evaluated(x, None)
         result = self._read(point, values, inequalities, equalities, unused)
         self._ledger.close(proposal.id, evaluated=point.tobytes() == proposal._key)
-        with one_blas_thread(points_out=self.pending):
-            self._record(result, proposal.id)
+        self._record(result, proposal.id)
 
     def observe(
         self,
@@ -154,7 +159,8 @@ class ParetoSearch:
         """The feasible points that no other dominates, in the order of the first objective.
 
         There are at most 500: beyond that, the most crowded are dropped. While no point is
-        feasible, it holds the one with the least violation; until one succeeds, it is empty.
+        feasible, it holds the one with the least violation; until one succeeds, it is empty. With
+        `noisy=True` the values are estimates, which later results revise.
         """
         return self._portfolio.state.front.points
 
@@ -176,7 +182,7 @@ class ParetoSearch:
     @property
     def stop_reason(self) -> StopReason | None:
         """`StopReason.EXHAUSTED` once a finite space has no new point left, and else None."""
-        return StopReason.EXHAUSTED if self._ledger.exhausted else None
+        return StopReason.EXHAUSTED if self._portfolio.state.exhausted else None
 
     @property
     def settings(self) -> Settings:
@@ -204,7 +210,8 @@ class ParetoSearch:
         if ledger.domain.soft and ledger.domain.beyond_box(result.x):
             ledger.move_to(ledger.domain.widened_for(result.x))
         self._review()
-        self._portfolio.share(result, number)
+        with one_blas_thread(points_out=self.pending):
+            self._portfolio.share(result, number)
 
     def _review(self) -> None:
         ledger = self._ledger

@@ -98,7 +98,7 @@ def _ask_new(search: DFDS, state: SharedState) -> Proposal | None:
     """An inner search knows neither the other parts' pending points, nor all older results."""
     for _ in range(const.TRIES):
         proposal = search.ask()
-        if state.ledger.is_new(proposal.x):
+        if state.may_propose(proposal.x):
             return proposal
         search.discard(proposal)
     return None

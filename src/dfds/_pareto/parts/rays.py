@@ -2,34 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from dfds._pareto import constants as const
-from dfds._pareto.results import Result
+from dfds._pareto.results import Result, unused_of
 from dfds._pareto.state import Offer, Part, SharedState
-from dfds._strategy import Array, Mask
+from dfds._strategy import Array
 
 
-@dataclass
 class GapRays(Part):
     """Good trade-offs mostly lie along curves, so between two of them lies another."""
 
-    tries: dict[bytes, int] = field(default_factory=dict)  # By the bytes of a gap's two points.
-
     def propose(self, state: SharedState) -> Offer | None:
         """The middle of the largest gap. If the gap remains, anywhere on the ray through it."""
-        gaps = state.gaps
-        if not gaps.ends:
+        if not state.gaps.ends:
             return None
-        keys = [start.x.tobytes() + end.x.tobytes() for start, end in gaps.ends]
-        self.tries = {key: self.tries[key] for key in keys if key in self.tries}
-        tries = np.array([self.tries.get(key, 0) for key in keys])
-        index = (gaps.areas * const.RETRY_DISCOUNT**tries).argmax()
-        self.tries[keys[index]] = int(tries[index]) + 1
-        position = None if tries[index] else 0.5
-        return state.offer(across(state, [gaps.ends[index]], position)[0])
+        gap, untried = state.gaps.take()
+        return state.offer(across(state, [gap], 0.5 if untried else None)[0])
 
 
 @dataclass
@@ -42,7 +33,7 @@ class AxisRays(Part):
         domain, rng = state.domain, state.rng
         start = state.draw_place()[rng.integers(2)]
         u = state.units([start])[0]
-        weights = (self.gains + (self.gains.mean() or 1.0)) * ~unused_of(state, [start])[0]
+        weights = (self.gains + (self.gains.mean() or 1.0)) * ~unused_of([start], domain)[0]
         if not weights.any():
             return None
         axis = int(rng.choice(domain.dimension, p=weights / weights.sum()))
@@ -71,8 +62,8 @@ def across(state: SharedState, gaps: list[tuple[Result, Result]], position: floa
     starts, ends = (list(side) for side in zip(*gaps, strict=True))
     first, last = state.units(starts), state.units(ends)
     # A variable that only one end uses keeps the value that it has there.
-    first = np.where(unused_of(state, starts), last, first)
-    last = np.where(unused_of(state, ends), first, last)
+    first = np.where(unused_of(starts, domain), last, first)
+    last = np.where(unused_of(ends, domain), first, last)
     at = rng.uniform(-0.5, 1.5, (len(gaps), 1)) if position is None else position
     draws = rng.random(first.shape)
     # Grids round at random, or a two-valued variable would always go the same way.
@@ -82,10 +73,3 @@ def across(state: SharedState, gaps: list[tuple[Result, Result]], position: floa
     return domain.snap(
         np.where(domain.unordered, np.where(draws < at, last, first), between).clip(0, 1)
     )
-
-
-def unused_of(state: SharedState, results: list[Result]) -> Mask:
-    """For each result, which of the free variables had no effect."""
-    none = np.zeros(len(state.domain.axes), dtype=bool)
-    masks = [none if each.unused is None else each.unused for each in results]
-    return np.array(masks)[:, state.domain.free]

@@ -12,7 +12,7 @@ from dfds import _constants as const
 from dfds._numerics.acquisition import log_expected_improvement, log_feasibility
 from dfds._numerics.branches import Branches, canonical
 from dfds._numerics.compression import Compression, constraint_columns
-from dfds._numerics.gaussian_process import GaussianProcess, distances
+from dfds._numerics.gaussian_process import GaussianProcess, distances, prior_parameters
 from dfds._numerics.outliers import outliers
 from dfds._numerics.thinning import pooled, thinned
 from dfds._refined.history import nearest_first
@@ -33,7 +33,7 @@ class Evidence(NamedTuple):
         samples = nearest_first(cube, self.samples, self.centers)
         surrogate = Surrogate(cube, samples, self.parameters, self.noise, const.COMPRESSION)
         if self.needs_fit:
-            surrogate.process.fit(const.FIT_STEPS)
+            surrogate.process.fit(const.FIT_STEPS, prior_parameters(cube.dimension))
         surrogate.condition(pending)
         return surrogate
 
@@ -66,7 +66,7 @@ class Surrogate:
         targets = np.column_stack(
             [
                 self.scale.levels(self.values),
-                *constraint_columns([sample.constraints for sample in samples]),
+                *constraint_columns([sample.constraints for sample in samples]).values(),
                 *failures,
             ]
         )
