@@ -187,7 +187,7 @@ class DFDS(Optimizer):
             return self._search.settings.noisy
         if self._options["noisy"] is not None:
             return self._options["noisy"]
-        has_mode = self._options["variant"] != "paper" and self.num_objectives <= 1
+        has_mode = self._options["variant"] != "paper"
         return has_mode and not self.parametrization.function.deterministic
 
     @property
@@ -317,7 +317,7 @@ class DFDS(Optimizer):
         told, kept = self._contenders, {}
         for point in search.front:
             key = front_key(point.x, point.values)
-            # A point with no candidate is the duplicate of one that had been thinned out.
+            # No candidate has an estimate's losses, or is left of a point that was thinned out.
             kept[key] = told[key] if key in told else self._rebuild(point.x, point.values)
         self._contenders = kept
         _host.replace_front(self, list(kept.values()))
@@ -354,7 +354,8 @@ class DFDS(Optimizer):
         """The feasible candidates that no other dominates, in the order of the first loss.
 
         With `size`, that many of them: the best of `subset_tentatives` draws by the measure
-        `subset`, as in Nevergrad. With one objective, it holds the recommendation.
+        `subset`, as in Nevergrad. With one objective, it holds the recommendation. Under noise,
+        the losses are estimates.
         """
         if self.num_objectives <= 1:
             return [self.recommend()]

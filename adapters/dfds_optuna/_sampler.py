@@ -16,7 +16,7 @@ from optuna.trial import FrozenTrial, TrialState
 import dfds
 from dfds_optuna._constraints import ConstraintsFunc, store_constraints
 from dfds_optuna._internals import fixed_params, whole_study
-from dfds_optuna._recommendation import recommend
+from dfds_optuna._recommendation import estimated_front, recommend
 from dfds_optuna._shared.start import new_search, x0_coordinate
 from dfds_optuna._shared.trial_cache import TrialCache
 from dfds_optuna._shared.worker import Worker
@@ -105,6 +105,15 @@ class DFDSSampler(BaseSampler):
         """
         with self._lock:
             return recommend(self._worker(study), self._options["noisy"])
+
+    def estimated_front(self, study: Study) -> list[FrozenTrial]:
+        """The best trade-offs of a study with several objectives, like `study.best_trials`.
+
+        With `noisy=True` they are chosen by estimates, so no trial is among them by luck alone.
+        The trials are copies, whose `values` are those estimates. There are at most 500.
+        """
+        with self._lock:
+            return estimated_front(self._worker(study), whole_study(study))
 
     def stop_reason(self, study: Study) -> dfds.StopReason | None:
         """Why the search would have stopped by its latest proposal, or None.

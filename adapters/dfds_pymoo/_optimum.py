@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
@@ -30,32 +31,42 @@ class Optimum:
         """The new `opt` after the search was told these individuals, or None for no change."""
         if isinstance(search, dfds.ParetoSearch):
             if points := search.front:
-                return self._front(told, points)
+                return self._front(told, points, variables, memory)
         elif search.settings.noisy and (point := search.recommendation):
-            return self._estimate(told, point, variables, memory)
+            return self._new([_estimate(point, [point.value], told, variables, memory)])
         rank, index = min((rank_of(each), index) for index, (each, _) in enumerate(told))
         return self._new([told[index][0]]) if self.rank is None or rank < self.rank else None
 
-    def _front(self, told: Told, points: tuple[dfds.ParetoPoint, ...]) -> Population | None:
+    def _front(
+        self, told: Told, points: tuple[dfds.ParetoPoint, ...], variables: Variables, memory: Memory
+    ) -> Population | None:
         if points is self.points:
             return None
         known = {x.tobytes() + each.F.tobytes(): each for each, x in reversed(told)} | self.front
-        keys = (point.x.tobytes() + point.values.tobytes() for point in points)
-        self.points, self.front = points, {key: known[key] for key in keys}
+        self.points, self.front = points, {}
+        for point in points:
+            if (key := point.x.tobytes() + point.values.tobytes()) not in known:
+                known[key] = _estimate(point, point.values, told, variables, memory)
+            self.front[key] = known[key]
         return self._new(list(self.front.values()))
-
-    def _estimate(
-        self, told: Told, point: dfds.Point, variables: Variables, memory: Memory
-    ) -> Population:
-        """The recommended point, with the estimate as its F, and all else as last measured."""
-        last = memory.measured.get(point.x.tobytes())
-        unmeasured = [np.full(np.size(values), np.nan) for values in told[0][0].get("G", "H")]
-        G, H = last.get("G", "H") if last else unmeasured
-        X, F, CV = variables.to_host(point.x), np.array([point.value]), np.array([point.violation])
-        estimate = Individual(X=X, F=F, G=G, H=H, CV=CV, evaluated={"F", "G", "H"})
-        estimate.data.update(last.data if last else {})
-        return self._new([estimate])
 
     def _new(self, individuals: list[Individual]) -> Population:
         self.rank = rank_of(individuals[0])
         return Population(individuals)
+
+
+def _estimate(
+    point: dfds.Point | dfds.ParetoPoint,
+    values: ArrayLike,
+    told: Told,
+    variables: Variables,
+    memory: Memory,
+) -> Individual:
+    """An individual with estimated values as its F, and all else as last measured."""
+    last = memory.measured.get(point.x.tobytes())
+    unmeasured = (np.full(np.size(each), np.nan) for each in told[0][0].get("G", "H"))
+    G, H = last.get("G", "H") if last else unmeasured
+    X, F, CV = variables.to_host(point.x), np.array(values), np.array([point.violation])
+    estimate = Individual(X=X, F=F, G=G, H=H, CV=CV, evaluated={"F", "G", "H"})
+    estimate.data.update(last.data if last else {})
+    return estimate

@@ -6,9 +6,9 @@ import math
 from numbers import Real
 from typing import Any
 
+import moocore
 import numpy as np
 from pymoo.core.termination import TerminateIfAll, Termination
-from pymoo.indicators.hv import HV
 from pymoo.termination.delta import DeltaToleranceTermination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.termination.robust import RobustTermination
@@ -91,9 +91,18 @@ class DFDSTermination(Termination):
         fronts = [np.clip(each, -1e300, 1e300) for each in (self._recorded_front, front)]
         both = np.vstack(fronts)
         ideal, spread = both.min(axis=0), np.ptp(both, axis=0)
-        hypervolume = HV(ref_point=np.full(len(ideal), 1.1))
-        old, new = (hypervolume((each - ideal) / np.where(spread, spread, 1)) for each in fronts)
+        old, new = (_hypervolume((each - ideal) / np.where(spread, spread, 1)) for each in fronts)
         return new - old > (FRONT_FTOL if self.ftol is None else self.ftol) * old
+
+
+def _hypervolume(front: Array) -> float:
+    """The exact volume can take hours beyond five objectives. An estimate's errors mostly cancel
+    between two fronts, since one seed gives both the same samples.
+    """
+    corner = np.full(front.shape[1], 1.1)
+    if len(corner) <= 5:
+        return moocore.hypervolume(front, ref=corner)
+    return moocore.hv_approx(front, ref=corner, nsamples=2**15, seed=1)
 
 
 def read_termination(termination: Any) -> Termination:

@@ -167,13 +167,31 @@ def test_the_number_of_objectives_cannot_change(first, later):
 
 
 @pytest.mark.parametrize(
-    ("make", "words"),
-    [(DFDSPaper, "variant='paper'"), (lambda space: DFDS(space, noisy=True), "noisy=True")],
+    ("make", "count", "words"),
+    [(DFDSPaper, 2, "variant='paper'.*several objectives"), (DFDS, 11, "at most 10")],
 )
-def test_options_for_one_objective_are_named_and_nothing_is_lost(make, words):
+def test_what_cannot_be_searched_is_named_and_nothing_is_lost(make, count, words):
     optimizer = make(box())
     candidate = optimizer.ask()
-    with pytest.raises(ValueError, match=f"{words}.*several objectives"):
-        optimizer.tell(candidate, [1.0, 2.0])
+    with pytest.raises(ValueError, match=words):
+        optimizer.tell(candidate, [1.0] * count)
     optimizer.tell(candidate, 3.0)
     assert (optimizer.num_objectives, optimizer.num_tell_not_asked) == (1, 0)
+
+
+def test_ten_losses_give_their_front():
+    optimizer = DFDS(box(), seed=0)
+    told = run(optimizer, 20, lambda x: [math.dist(x, (k / 9, k % 2)) for k in range(10)])
+    assert_is_front_of(optimizer, told)
+
+
+@pytest.mark.parametrize("noisy", [True, None], ids=["keyword", "flag"])
+@on_most_seeds
+def test_under_noise_the_front_s_losses_are_estimates(noisy, seed):
+    rng, optimizer = np.random.default_rng(seed), DFDS(box(), seed=seed, noisy=noisy)
+    optimizer.parametrization.function.deterministic = bool(noisy)
+    told = run(optimizer, 60, lambda x: (distances(x) + rng.normal(0, 0.3, 2)).tolist())
+    front = pickle.loads(pickle.dumps(optimizer)).pareto_front()
+    assert {tuple(each.value) for each in front} <= {tuple(each.value) for each in told}
+    with usually():  # One measurement errs by 0.24, and the luckiest by more.
+        assert np.mean([abs(each.losses - distances(each.value)) for each in front]) < 0.17

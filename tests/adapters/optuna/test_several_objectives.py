@@ -1,8 +1,9 @@
-"""Studies with two to four objectives."""
+"""Studies with two to ten objectives."""
 
 import math
 
 import moocore
+import numpy as np
 import optuna
 import pytest
 from adapters.optuna.shared.turns import at_random, in_step, run_in_turns
@@ -37,7 +38,7 @@ def share_of_the_hypervolume(study):
 
 @on_most_seeds
 def test_the_front_is_found(seed):
-    study = run(two_bowls, 200, seed, directions=BOTH)
+    study = run(two_bowls, 80, seed, directions=BOTH)
     assert duplicates(study) == 0
     assert searches(study) == 1
     with usually():
@@ -58,13 +59,14 @@ def test_constraints_steer_the_search(seed):
     def above_two(trial):
         return [2 - trial.params["x2"]]
 
-    study = run(two_bowls, 200, seed, directions=BOTH, constraints_func=above_two)
+    study = run(two_bowls, 80, seed, directions=BOTH, constraints_func=above_two)
     assert all(trial.params["x2"] >= 2 for trial in study.best_trials)
     with usually():
         assert len(study.best_trials) > 10
         assert min(trial.values[1] for trial in study.best_trials) < 1.3
 
 
+@pytest.mark.usefixtures("short_phases")
 def test_stopping_at_every_trial_changes_nothing():
     def eventful(trial):
         values = branching(trial), abs(trial.params["shared"]), trial.suggest_int("n", 0, 3)
@@ -80,6 +82,7 @@ def test_stopping_at_every_trial_changes_nothing():
 
 
 @pytest.mark.parametrize("order", [in_step(), at_random(0)], ids=["in step", "at random"])
+@pytest.mark.usefixtures("short_phases")
 def test_workers_share_one_search(order):
     study = run_in_turns(two_bowls, 4, 30, order, directions=BOTH)
     assert duplicates(study) == 0
@@ -98,9 +101,8 @@ def test_a_study_of_another_sampler_is_taken_over():
 @pytest.mark.parametrize(
     ("count", "options", "message"),
     [
-        (5, {}, "5 objectives.*at most 4"),
+        (11, {}, "11 objectives.*at most 10"),
         (2, {"variant": "paper"}, "2 objectives.*variant='paper'"),
-        (2, {"noisy": True}, "2 objectives.*noisy=True"),
     ],
 )
 def test_what_cannot_be_searched_is_refused_without_stranding_a_trial(count, options, message):
@@ -114,3 +116,44 @@ def test_there_is_no_single_recommendation():
     study = run(two_bowls, 3, directions=BOTH)
     with pytest.raises(ValueError, match="best_trials"):
         study.sampler.recommend(study)
+
+
+def test_ten_objectives_run_and_their_front_is_that_of_best_trials():
+    def objective(trial):
+        x = [trial.suggest_float(f"x{i}", -5, 5) for i in range(2)]
+        return [math.dist(x, (math.cos(k), math.sin(k))) for k in range(10)]
+
+    study = run(objective, 20, directions=["minimize"] * 10)
+    front = sorted(study.sampler.estimated_front(study), key=lambda trial: trial.number)
+    assert front == study.best_trials
+    assert len(front) > 1
+
+
+@on_most_seeds
+def test_a_noisy_study_s_estimated_front_has_its_trials_with_truer_values(seed):
+    rng, true = np.random.default_rng(seed), {}
+
+    def objective(trial):
+        x = trial.suggest_float("x", 0, 1)
+        has_branch = trial.suggest_categorical("branch", [False, True])
+        loss = (trial.suggest_float("y", -1, 1) if has_branch else 0.5) ** 2
+        true[trial.number] = np.array([x + loss, x - loss])
+        return (true[trial.number] + rng.normal(0, 0.1, 2)).tolist()
+
+    study = run(objective, 60, seed, directions=["minimize", "maximize"], noisy=True)
+    before = [trial.values for trial in study.trials]
+    front = study.sampler.estimated_front(study)
+    assert [trial.values for trial in study.trials] == before
+    assert all(trial.params == study.trials[trial.number].params for trial in front)
+    assert moocore.is_nondominated([t.values for t in front], maximise=[False, True]).all()
+    with usually():
+        assert len(front) > 5
+        assert np.mean([abs(t.values - true[t.number]) for t in front]) < 0.05  # One errs by 0.08.
+
+
+def test_the_estimated_front_is_empty_at_first_and_refused_for_one_objective():
+    study = new_study(directions=BOTH, noisy=True)
+    assert study.sampler.estimated_front(study) == []
+    study = run(bowl, 2)
+    with pytest.raises(ValueError, match=r"one objective.*recommend"):
+        study.sampler.estimated_front(study)

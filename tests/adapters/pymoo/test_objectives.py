@@ -28,7 +28,7 @@ def front_of(values):
 @on_most_seeds
 def test_zdt1_gives_a_front_near_the_true_one(seed):
     problem = get_problem("zdt1", n_var=5)
-    result = minimize(problem, DFDS(), ("n_eval", 400), seed=seed)
+    result = minimize(problem, DFDS(), ("n_eval", 100), seed=seed)
     assert result.success
     assert result.X.shape == (len(result.F), 5)
     assert problem.evaluate(result.X) == pytest.approx(result.F)
@@ -129,7 +129,7 @@ def test_the_default_termination_waits_while_the_hypervolume_grows():
     assert len(problem.points) == 31  # It had grown at the checks after 11 and 21.
 
 
-@pytest.mark.parametrize("option", [{"variant": "paper"}, {"noisy": True}, {"max_directions": 3}])
+@pytest.mark.parametrize("option", [{"variant": "paper"}, {"max_directions": 3}])
 def test_options_for_one_objective_are_named(option):
     with pytest.raises(ValueError, match=f"{next(iter(option))}=.*several objectives"):
         minimize(Recorded(two_bowls, n_obj=2), DFDS(**option))
@@ -139,3 +139,32 @@ def test_another_number_of_values_is_refused():
     algorithm = DFDS().setup(Recorded(n_obj=2))
     with pytest.raises(ValueError, match=r"F=\[1.0, 2.0, 3.0\].*has 2"):
         algorithm.tell(infills=algorithm.ask().set("F", np.array([[1, 2, 3]])))
+
+
+def test_ten_objectives_run_to_the_default_termination():
+    """An exact hypervolume of these 200 points would take hours."""
+    rows = np.random.default_rng(0).dirichlet(np.ones(10), 200)
+    algorithm = DFDS().setup(Recorded(n_obj=10, n_var=10), termination=DFDSTermination(patience=10))
+    algorithm.tell(infills=Population.new(X=rows, F=rows))
+    for _ in range(10):
+        infills = algorithm.ask()
+        algorithm.tell(infills=infills.set("F", np.ones((len(infills), 10))))
+    assert not algorithm.has_next()
+    assert len(algorithm.result().F) == 200
+
+
+def test_eleven_objectives_are_refused():
+    with pytest.raises(ValueError, match=r"11 objectives.*at most 10"):
+        minimize(Recorded(n_obj=11), DFDS())
+
+
+@on_most_seeds
+def test_under_noise_the_front_holds_estimates_and_the_measured_constraints(seed):
+    rng = np.random.default_rng(seed)
+    problem = Recorded(lambda x: two_bowls(x) + rng.normal(0, 0.1, 2), n_obj=2, G=[lambda x: x[0]])
+    result = minimize(problem, DFDS(noisy=True), ("n_eval", 60), seed=seed)
+    assert result.G.tolist() == result.X[:, :1].tolist()
+    assert (result.G <= 0).all()
+    assert result.F.tolist() == front_of(result.F)
+    with usually():  # One measurement errs by 0.08.
+        assert np.abs(result.F - [two_bowls(x) for x in result.X]).mean() < 0.05
