@@ -7,7 +7,7 @@ import numpy as np
 
 import harness
 from solvers import several_objectives as solvers
-from suites.trade_offs import IN_HOSTS
+from suites.trade_offs import IN_HOSTS, REFERENCE
 
 HOSTS = {
     "pymoo": (solvers.in_pymoo, [solvers.NSGA2, solvers.SMALL_NSGA2, "SMS-EMOA"]),
@@ -17,10 +17,9 @@ HOSTS = {
 BUDGETS = [100, 200, 500, 1000, 2000]
 LONGEST_RUN = {"TPE": 500, "DE": 1000}  # Their time grows at least with the square of the trials.
 SEEDS = [11, 12]
-REFERENCE = 1.1  # The hypervolume's corner, where 0 is the ideal point and 1 the nadir.
 PICTURED = "Welded beam"
 PICTURED_BUDGET = 200
-PAGE = "several-objectives.md"
+PAGE = "benchmarks/several-objectives.md"
 
 
 def measure(solver: str, *, host: str, problem: str, seed: int, budgets: list[int]) -> dict:
@@ -30,7 +29,7 @@ def measure(solver: str, *, host: str, problem: str, seed: int, budgets: list[in
     early = values[:PICTURED_BUDGET]
     early = early[np.isfinite(early).all(axis=1)]
     return {
-        "volumes": [task.hypervolume(values[:budget], REFERENCE) for budget in budgets],
+        "volumes": [task.hypervolume(values[:budget]) for budget in budgets],
         "front": moocore.filter_dominated(early) if problem == PICTURED and len(early) else [],
     }
 
@@ -89,7 +88,7 @@ def draw_fronts(fronts: dict[str, list], path: Path) -> None:
     title = f"The welded beam's front after {PICTURED_BUDGET} evaluations in pymoo"
     axes.set(title=title, xlabel="Cost", ylabel="Deflection", xscale="log", yscale="log")
     axes.grid(alpha=0.25, which="both")
-    axes.legend(frameon=False)
+    figure.legend(loc="outside lower center", ncols=3, fontsize="small")
     figure.savefig(path, dpi=120)
 
 

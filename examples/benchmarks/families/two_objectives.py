@@ -24,7 +24,6 @@ FAMILIES = [
     Family(
         name="two-objectives",
         title="Two objectives",
-        plain_words="The best trade-offs between two objectives",
         experiment=Experiment("two-objectives", measure, (200, 2000)),
         problems=[f"f{function}" for function in range(2, 56, 4)],
         runs=range(6, 8),

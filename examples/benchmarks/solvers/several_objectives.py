@@ -1,7 +1,10 @@
 """Runs a solver on a problem with several objectives, alone or inside a host."""
 
 import warnings
+from collections import deque
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -11,14 +14,17 @@ from suites.trade_offs import TradeOffProblem
 
 NSGA2 = "NSGA-II"
 SMALL_NSGA2 = "NSGA-II, population 20"
+NSGA3 = "NSGA-III"
+SMALL_NSGA3 = "NSGA-III, small population"
 
 
 def feasible_values(host, solver: str, problem: TradeOffProblem, budget: int, seed: int):
     """A row for each of the first `budget` calls: its values, or inf if it is infeasible."""
-    rows = []
+    rows, integrality = [], problem.integrality
 
     def evaluate(x):
-        values, inequalities = problem.evaluate(np.asarray(x, dtype=float))
+        x = np.asarray(x, dtype=float)
+        values, inequalities = problem.evaluate(np.where(integrality, np.rint(x), x))
         rows.append(values if (inequalities <= 0).all() else np.full(len(values), np.inf))
         return values, inequalities
 
@@ -27,16 +33,36 @@ def feasible_values(host, solver: str, problem: TradeOffProblem, budget: int, se
     return np.array(rows[:budget])
 
 
-def alone(solver: str, problem: TradeOffProblem, budget: int, seed: int) -> None:
-    search = dfds.ParetoSearch(problem.bounds, len(problem.ideal), seed=seed)
-    for _ in range(budget):
-        proposal = search.ask()
-        values, inequalities = problem.evaluate(proposal.x)
-        search.tell(proposal, values, inequalities=inequalities)
+def alone(solver: str, problem: TradeOffProblem, budget: int, seed: int, at_once: int = 1) -> None:
+    _advance(_search(problem, seed), problem, budget, at_once)
+
+
+def estimated_fronts(problem: TradeOffProblem, budgets: Sequence[int], seed: int) -> list[list]:
+    """The points of the front at each budget, with `noisy=True`."""
+    search, fronts = _search(problem, seed, noisy=True), []
+    for budget in budgets:
+        _advance(search, problem, budget - search.evaluations)
+        fronts.append([point.x for point in search.front if point.feasible])
+    return fronts
+
+
+def _search(problem: TradeOffProblem, seed: int, noisy: bool = False) -> dfds.ParetoSearch:
+    options = {"seed": seed, "noisy": noisy, "integrality": problem.integrality}
+    return dfds.ParetoSearch(problem.bounds, len(problem.ideal), **options)
+
+
+def _advance(search: dfds.ParetoSearch, problem: TradeOffProblem, count: int, at_once=1) -> None:
+    """With several points out, the oldest is told whenever one more is to be asked."""
+    out = deque()
+    for _ in range(count):
+        out.extend(search.ask() for _ in range(at_once - len(out)))
+        values, inequalities = problem.evaluate(out[0].x)
+        search.tell(out.popleft(), values, inequalities=inequalities)
 
 
 def in_pymoo(solver: str, problem: TradeOffProblem, budget: int, seed: int) -> None:
     from pymoo.algorithms.moo.nsga2 import NSGA2 as PymooNSGA2
+    from pymoo.algorithms.moo.nsga3 import NSGA3 as PymooNSGA3
     from pymoo.algorithms.moo.sms import SMSEMOA
     from pymoo.core.problem import ElementwiseProblem
     from pymoo.optimize import minimize
@@ -51,6 +77,8 @@ def in_pymoo(solver: str, problem: TradeOffProblem, budget: int, seed: int) -> N
         harness.DEFAULT: DFDS,
         NSGA2: PymooNSGA2,
         SMALL_NSGA2: lambda: PymooNSGA2(pop_size=20),
+        NSGA3: lambda: PymooNSGA3(_directions(len(problem.ideal), 100)),
+        SMALL_NSGA3: lambda: PymooNSGA3(_directions(len(problem.ideal), 20)),
         "SMS-EMOA": SMSEMOA,
     }
     low, high = np.transpose(problem.bounds)
@@ -58,22 +86,49 @@ def in_pymoo(solver: str, problem: TradeOffProblem, budget: int, seed: int) -> N
     minimize(Wrapped(xl=low, xu=high, **sizes), algorithms[solver](), ("n_eval", budget), seed=seed)
 
 
-def in_optuna(solver: str, problem: TradeOffProblem, budget: int, seed: int) -> None:
-    import optuna
+@cache
+def _directions(objectives: int, count: int) -> np.ndarray:
+    """NSGA-III has an individual for each. pymoo recommends this method for any count."""
+    from pymoo.util.ref_dirs import get_reference_directions
 
-    from solvers.in_optuna import SAMPLERS
+    return get_reference_directions("energy", objectives, count, seed=1)
 
+
+def optuna_objective(problem: TradeOffProblem) -> Callable:
     def objective(trial):
-        x = [trial.suggest_float(f"x{k}", *limits) for k, limits in enumerate(problem.bounds)]
-        values, inequalities = problem.evaluate(x)
+        x = [
+            trial.suggest_int(f"x{k}", int(low), int(high))
+            if k in problem.integers
+            else trial.suggest_float(f"x{k}", low, high)
+            for k, (low, high) in enumerate(problem.bounds)
+        ]
+        values, inequalities = problem.evaluate(np.array(x, dtype=float))
         for k, inequality in enumerate(inequalities.tolist()):
             trial.set_constraint(f"g{k}", inequality)
         return values.tolist()
 
+    return objective
+
+
+def in_optuna(
+    solver: str, problem: TradeOffProblem, budget: int, seed: int, at_once: int = 1
+) -> None:
+    import optuna
+
+    from solvers.in_optuna import SAMPLERS
+
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    sampler = (SAMPLERS | {NSGA2: optuna.samplers.NSGAIISampler})[solver](seed=seed)
+    settings = {"constant_liar": True} if solver == "TPE" and at_once > 1 else {}
+    sampler = (SAMPLERS | {NSGA2: optuna.samplers.NSGAIISampler})[solver](seed=seed, **settings)
     study = optuna.create_study(directions=["minimize"] * len(problem.ideal), sampler=sampler)
-    study.optimize(objective, budget)
+    objective, running = optuna_objective(problem), deque()
+    if at_once == 1:
+        study.optimize(objective, budget)
+        return
+    for _ in range(budget):
+        if len(running) == at_once:
+            study.tell(*running.popleft())
+        running.append((trial := study.ask(), objective(trial)))
 
 
 def in_nevergrad(solver: str, problem: TradeOffProblem, budget: int, seed: int) -> None:
