@@ -79,7 +79,7 @@ def measure_noisy(solver: str, name: str, run: int, budgets: Sequence[int]) -> l
 DESIGNS = Family(
     name="trade-off-designs",
     title="Designs with two to four objectives",
-    plain_words="Trade-offs between two to four objectives",
+    plain_words="Trade-offs among two to four objectives",
     experiment=Experiment("trade-off-designs", partial(measure, 1), (50, 100, 200)),
     problems=[*designs.FEW, *designs.UNSEEN],
     tuning_problems=list(designs.FEW),

@@ -58,11 +58,11 @@ def table(costs: Mapping[str, Mapping[int, np.ndarray]], title: str) -> str:
 
 
 def publish(name: str, text: str, costs: Mapping, options: Namespace) -> None:
-    """Report the text, and say where an adapter costs more than its host."""
+    """Report the text, then fail if an adapter costs more than its host."""
     report(name, text, options, PAGE)
     dear = [case for case, marks in costs.items() if any(p[1] > p[0] for p in marks.values())]
     if dear and not options.quick:
-        print(f"The adapter costs more than its host's own loop: {', '.join(dear)}.")
+        raise SystemExit(f"The adapter costs more than its host's own loop: {', '.join(dear)}.")
 
 
 @contextmanager
