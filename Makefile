@@ -26,7 +26,7 @@ docs: $(DOCS_VENV)/.installed
 
 $(DOCS_VENV)/.installed: docs/requirements.txt
 	$(PYTHON) -m venv --clear $(DOCS_VENV)
-	$(DOCS_VENV)/bin/python -m pip install --quiet --disable-pip-version-check -r $<
+	$(DOCS_VENV)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -r $<
 	touch $@
 
 # The tests over shifts of their seeds, and with the rounding of older processors.
@@ -64,5 +64,6 @@ $(BIN)/python:
 # The stamp's name lists the extras, joined by dashes.
 comma := ,
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[$(subst -,$(comma),$*)]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
+		-e ".[$(subst -,$(comma),$*)]"
 	touch $@

@@ -311,9 +311,8 @@ def test_a_seed_or_a_pickle_repeats_a_run_with_several_objectives(host):
 @pytest.mark.parametrize(
     ("objectives", "options", "words"),
     [
-        (5, {}, "5 objectives.*at most 4"),
+        (11, {}, "11 objectives.*at most 10"),
         (2, {"variant": "paper"}, "'paper'.*several objectives"),
-        (2, {"noisy": True}, "noisy.*several objectives"),
     ],
 )
 def test_what_several_objectives_rule_out_is_named(host, objectives, options, words):

@@ -18,7 +18,8 @@ from suites import trade_off_designs as designs
 from suites.trade_offs import spherical
 
 PAGE = "benchmarks/several-objectives.md"
-DESIGNS = ["Hatch cover", "Four-bar truss", "Welded beam", "Heat store", "Car side", "Storm drains"]
+# With five objectives, the GP sampler can need more than 20 GB of memory.
+DESIGNS = ["Hatch cover", "Concrete beam", "Welded beam", "Heat store", "Car side"]
 TRIALS, TURNS = 50, 4
 LONG_RUNS = [(2, False), (5, False), (10, False), (2, True)]  # The objectives, and `noisy`.
 

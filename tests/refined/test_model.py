@@ -34,10 +34,11 @@ def test_the_gradient_of_the_likelihood_is_right():
     rng = np.random.default_rng(0)
     points = np.column_stack([rng.random((20, 2)), rng.integers(3, size=20)])
     targets, counts = rng.normal(size=(20, 2)), rng.integers(1, 4, 20)
-    at = prior_parameters(3) + rng.normal(size=4) / 2
+    prior = prior_parameters(3)
+    at = prior + rng.normal(size=4) / 2
     process = GaussianProcess(points, targets, counts, np.array([False, False, True]), at)
-    numerical = approx_fprime(at, lambda parameters: process._loss(parameters)[0], 1e-6)
-    np.testing.assert_allclose(process._loss(at)[1], numerical, atol=1e-3)
+    numerical = approx_fprime(at, lambda parameters: process._loss(parameters, prior)[0], 1e-6)
+    np.testing.assert_allclose(process._loss(at, prior)[1], numerical, atol=1e-3)
 
 
 @on_most_seeds
@@ -46,7 +47,7 @@ def test_it_finds_an_idle_variable_and_the_size_of_the_noise(seed):
     points = rng.random((80, 2))
     targets = np.sin(6 * points[:, :1]) + 0.1 * rng.normal(size=(80, 1))
     process = GaussianProcess(points, targets, np.ones(80), np.zeros(2, bool), prior_parameters(2))
-    process.fit(50)
+    process.fit(50, prior_parameters(2))
     process.condition()
     with usually():
         assert process.lengths[1] > 5 * process.lengths[0]

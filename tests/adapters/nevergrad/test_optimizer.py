@@ -329,7 +329,7 @@ def test_bad_arguments_are_named_with_their_value(options):
 @pytest.mark.parametrize(
     ("result", "error", "message"),
     [
-        (([1.0] * 5,), ValueError, "5 objectives.*at most 4"),
+        (([1.0] * 11,), ValueError, "11 objectives.*at most 10"),
         (([],), TypeError, "must be a number"),
         ((np.complex128(1j),), TypeError, "must be a number"),
         (({0: 1.0},), TypeError, "must be a number"),

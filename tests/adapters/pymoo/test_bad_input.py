@@ -25,7 +25,7 @@ from dfds_pymoo import DFDS, DFDSTermination
         ({"xl": None, "xu": None}, "xl=None"),
         ({"xu": None}, "xu=None"),
         ({"n_var": -1}, "n_var=-1"),
-        ({"n_obj": 5}, "5 objectives.*at most 4"),
+        ({"n_obj": 11}, "11 objectives.*at most 10"),
         ({"xu": np.ma.array([1.0, 1.0], mask=[False, True])}, r"x\[1\] has bounds"),
     ],
 )
