@@ -64,6 +64,5 @@ $(BIN)/python:
 # The stamp's name lists the extras, joined by dashes.
 comma := ,
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
-		-e ".[$(subst -,$(comma),$*)]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[$(subst -,$(comma),$*)]"
 	touch $@
