@@ -4,6 +4,7 @@ import moocore
 import numpy as np
 import pytest
 
+from dfds._numerics import hypervolume
 from dfds._numerics.hypervolume import gain, log_expected_gain
 
 
@@ -30,11 +31,13 @@ def test_the_nearest_points_of_a_large_front_give_the_whole_gain():
 
 
 @pytest.mark.parametrize("objectives", [5, 7])
-def test_an_estimated_gain_is_right_on_average_and_nothing_for_a_dominated_point(objectives):
+def test_with_many_directions_an_estimated_gain_nears_the_exact_one(objectives, monkeypatch):
+    monkeypatch.setattr(hypervolume, "_DIRECTIONS", 10_000)
+    monkeypatch.setattr(hypervolume, "_directions", hypervolume._directions.__wrapped__)
     rng = np.random.default_rng(0)
     front, points = simplex(rng, 8, objectives), simplex(rng, 40, objectives) - 0.1
     exact = [added(point, front) for point in points]
-    assert np.mean([gain(p, front, 1.1) for p in points]) == pytest.approx(np.mean(exact), rel=0.2)
+    assert np.mean([gain(p, front, 1.1) for p in points]) == pytest.approx(np.mean(exact), rel=0.1)
     assert gain(front[0] + 0.01, front, 1.1) == 0
 
 
