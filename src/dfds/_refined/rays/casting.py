@@ -181,10 +181,13 @@ class GuidedRays(Rays):
             self.diagonals_due = count * min(count - 1, const.DIAGONALS)
         return self.axes.pop()
 
-    def _axis_patience(self) -> float:
-        """How many rays must fail before the axes rest: more where they have done well."""
+    def _axis_patience(self) -> int:
+        """How many rays must fail before the axes rest: more where they have done well.
+
+        It is asked before a sweep's last ray, so a sweep in vain has had only N − 1.
+        """
         dimension = self.space.cube.dimension
-        return dimension + min(self.long_jumps, dimension)
+        return dimension - 1 + min(self.long_jumps, dimension)
 
     def _close(self, ray: RayProfile) -> None:
         super()._close(ray)
