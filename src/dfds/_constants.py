@@ -94,6 +94,7 @@ PROBE_LENGTHS = (1e-8, 1e-5, 3e-3)  # What double precision, single precision an
 FINEST_MARGIN = 30.0  # The finest step is taken to be so many times the longest that went unseen.
 UNRESOLVED = 0.03  # A step is too short if scatter is this share of the change that it brings.
 PLAIN_NOISE = 1e-3  # A jump of this share of the depth over the shortest probe can only be noise.
+STRAIGHT = 3e-3  # Two jumps this near a line are a steep slope. Noise does that once in 700 times.
 VISIBLE_NOISE = 1e-5  # Noise below this share of the depth is never worth a warning.
 VISIBLE_IN_VALUE = 0.01  # Small noise is worth a warning from this share of the best value.
 FIRST_PROBE = 15  # Where the model leads anyway, noise is not measured before so many results.

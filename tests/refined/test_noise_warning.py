@@ -68,6 +68,14 @@ def test_nothing_else_is_called_noise(objective, options):
     assert not warnings_of(lambda: run(dfds.DFDS(BOX, seed=0, **options), objective, 200))
 
 
+@on_most_seeds(lead=2)
+def test_a_steep_ripple_is_not_called_noise(seed):
+    searches = [dfds.DFDS([(0, 1)] * 2, seed=10 * seed + k) for k in range(10)]
+    caught = warnings_of(lambda: [run(s, lambda x: np.sin(3e5 * x[0]), 15) for s in searches])
+    with usually():
+        assert len(caught) <= 3
+
+
 @on_most_seeds
 def test_a_warning_that_raises_loses_nothing(seed):
     search, objective, raised = dfds.DFDS(BOX, seed=seed), noisy_bowl(seed), ""

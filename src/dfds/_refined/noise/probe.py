@@ -78,7 +78,7 @@ class NoiseProbe(Part):
         if self.repeating:
             self._add_repeat(sample)
         elif self.jump is not None and not math.isclose(
-            rise / self.jump, _POSITIONS[2], rel_tol=1e-4
+            rise / self.jump, _POSITIONS[2], rel_tol=const.STRAIGHT
         ):
             # A point beside a discontinuity jumps too, but to the same value both times.
             differs = abs(rise - self.jump) > const.PLAIN_NOISE * abs(self.jump)
