@@ -23,6 +23,7 @@ OPENING_RESULTS = 6  # With fewer results, the front and its scale mean nothing 
 LEAD = 0.9  # The share of the turns that the model takes first: it gains the most from each.
 INFEASIBLE_LEAD = 0.75  # Less while nothing is feasible, as a descent meets an equality sooner.
 LEAD_EVALUATIONS = 100  # Times the number of objectives: after so many, the model's lead fades.
+LEAD_FADING = 3  # The power of the evaluations by which the lead then fades.
 REPEAT_SHARE = 0.1  # Under noise, the share of the turns that measure the front again.
 # Of the other turns, the shares that are certain, since gains can come late. The rest is earned.
 MODEL_SHARE = 0.3  # The model's, before LATE_MODEL_FACTOR.

@@ -124,7 +124,8 @@ class Portfolio:
     def _with_lead(self, shares: Array, lead: float) -> Array:
         """The model is the slowest part, so its lead fades once the function has proved cheap."""
         state = self.state
-        lead *= min(const.LEAD_EVALUATIONS * state.objectives / state.ledger.evaluations, 1.0) ** 3
+        allowance = const.LEAD_EVALUATIONS * state.objectives
+        lead *= min(allowance / state.ledger.evaluations, 1.0) ** const.LEAD_FADING
         shares *= (1 - lead) / shares.sum()
         shares[_MODEL] += lead
         return shares
