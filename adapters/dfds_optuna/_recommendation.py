@@ -4,7 +4,7 @@ import copy
 from typing import Any
 
 import numpy as np
-from optuna.study import Study, StudyDirection
+from optuna.study import Study
 from optuna.trial import FrozenTrial
 
 import dfds
@@ -49,20 +49,15 @@ def estimated_front(worker: Worker, study: Study) -> list[FrozenTrial]:
         if result.complete and (x := space.locate(result, anywhere)) is not None
     }
     # Only a parameter with one fixed range has one coordinate, which rules most trials out at once.
-    telling = np.array(
-        [
-            [name in finished[n].params.keys() - space.dynamic for name in space.indices]
-            for n in located
-        ]
-    )
+    static = (finished[number].params.keys() - space.dynamic for number in located)
+    telling = np.array([[name in names for name in space.indices] for names in static])
     numbers, points = np.array(list(located)), np.array(list(located.values()))
-    signs = [-1 if each == StudyDirection.MAXIMIZE else 1 for each in study.directions]
     trials, found = {trial.number: trial for trial in study.get_trials(deepcopy=False)}, {}
     for point in front:
         x = point.x.tolist()
         for number in numbers[~(telling & (points != point.x)).any(axis=1)].tolist():
             if space.locate(finished[number], x) == x:
                 found[number] = copy.deepcopy(trials[number])
-                found[number].values = (signs * point.values).tolist()
+                found[number].values = (worker.trials.signs * point.values).tolist()
                 break
     return list(found.values())

@@ -34,8 +34,14 @@ class Optimum:
                 return self._front(told, points, variables, memory)
         elif search.settings.noisy and (point := search.recommendation):
             return self._new([_estimate(point, [point.value], told, variables, memory)])
-        rank, index = min((rank_of(each), index) for index, (each, _) in enumerate(told))
-        return self._new([told[index][0]]) if self.rank is None or rank < self.rank else None
+        rivals = [each for each, _ in told]
+        if self.rank is not None and self.rank[:2] == (False, 0):
+            # Only a lower value beats a feasible one, and a rank needs pymoo's slow violation.
+            rivals = [each for each in rivals if each.F[0] < self.rank[2]]
+        best = min(rivals, key=rank_of, default=None)
+        if best is not None and (self.rank is None or rank_of(best) < self.rank):
+            return self._new([best])
+        return None
 
     def _front(
         self, told: Told, points: tuple[dfds.ParetoPoint, ...], variables: Variables, memory: Memory

@@ -51,7 +51,8 @@ class ArrayVariables:
                 "Give one number for each variable."
             )
         for variable, number in zip(self.bounds, x.tolist(), strict=True):
-            _check_number(what, variable, number)
+            if self.dtype is not float or not variable.low <= number <= variable.high:
+                _check_number(what, variable, number)
         return x
 
 

@@ -18,9 +18,9 @@ _FEW = 16  # New trials, up to which reading them one by one beats listing the s
 class TrialCache:
     def __init__(self, study: Study, fixed: Mapping[str, Any], has_constraints_func: bool) -> None:
         self._storage = StudyStorage(study)
-        self._signs = [-1.0 if d == StudyDirection.MAXIMIZE else 1.0 for d in study.directions]
+        self.signs = [-1.0 if d == StudyDirection.MAXIMIZE else 1.0 for d in study.directions]
         self._has_constraints_func = has_constraints_func
-        self.objectives = len(self._signs)
+        self.objectives = len(self.signs)
         self.fixed = fixed
         self.count = 0  # Every trial with a lower number is either finished or unfinished.
         self.finished: dict[int, Result] = {}
@@ -74,7 +74,7 @@ class TrialCache:
         return SpaceInference(self.fixed, [result]).space
 
     def _result_of(self, trial: FrozenTrial) -> Result:
-        return Result.of(trial, self._signs, self._has_constraints_func)
+        return Result.of(trial, self.signs, self._has_constraints_func)
 
     def _index(self, entry: Entry) -> None:
         self.entries[entry.id] = entry

@@ -171,7 +171,7 @@ class Worker:
         # A finite space may have no free point left.
         for _ in range(len(others) + len(unserved) + _MOST_ATTEMPTS):
             point, owner = replica.ask(), None
-            if not replica.noisy:
+            if len(others) and not replica.noisy:
                 owner = others.running_at(replica.space, point.x, replica.digest(point))
             if owner is None:
                 if not unserved:

@@ -4,6 +4,7 @@ the number itself, or the index of a choice. A position is a place in the range,
 
 import json
 import math
+from functools import lru_cache
 from typing import Any
 
 from optuna.distributions import (
@@ -80,18 +81,23 @@ def value_at(coordinate: float, distribution: BaseDistribution) -> Any:
 
 def proposed_for(value: Any, distribution: BaseDistribution) -> float | None:
     """The inverse of `value_at`. None for a value that the distribution cannot give."""
-    ends = _inner_ends(distribution).items()
-    return next((end for end, inner in ends if inner == value), coordinate_of(value, distribution))
+    for end, inner in _inner_ends(distribution).items():
+        if inner == value:
+            return end
+    return coordinate_of(value, distribution)
 
 
 def _inner_ends(d: BaseDistribution) -> dict[float, float]:
-    if not isinstance(d, FloatDistribution) or d.step is not None:
-        return {}
+    return _inset(d.low, d.high) if isinstance(d, FloatDistribution) and d.step is None else {}
+
+
+@lru_cache(maxsize=1024)  # Each trial needs it twice for every parameter.
+def _inset(low: float, high: float) -> dict[float, float]:
     # The float next to 0 has no finite inverse, so there the gap is that of the range's width.
-    below, above = (math.ulp(end or min(d.high - d.low, 1.0)) for end in (d.low, d.high))
-    if d.high - d.low < _FEW_FLOATS * max(below, above):
+    below, above = (math.ulp(end or min(high - low, 1.0)) for end in (low, high))
+    if high - low < _FEW_FLOATS * max(below, above):
         return {}
-    return {d.low: d.low + _INSET * below, d.high: d.high - _INSET * above}
+    return {low: low + _INSET * below, high: high - _INSET * above}
 
 
 def nearest_coordinate(value: Any, distribution: BaseDistribution) -> float:

@@ -47,6 +47,8 @@ class EquivalentPoints(Generic[Outcome]):
         self._outcomes: dict[_Pattern, dict[tuple[float, ...], _OnGrids[Outcome]]] = {}
 
     def add(self, space: Space, result: Result, x: Sequence[float], outcome: Outcome) -> None:
+        if not space.dynamic and space.is_all_in(result):
+            return  # Only `x` repeats it, which the search avoids.
         grids = tuple(
             _Grid(space.indices[name], space.distributions[name], own)
             for name in sorted(space.dynamic.intersection(result.params))
@@ -54,7 +56,7 @@ class EquivalentPoints(Generic[Outcome]):
         )
         used, on_grid = space.used_by(result), {grid.variable for grid in grids}
         pattern = _Pattern(used, tuple(index for index in used if index not in on_grid))
-        if len(pattern.exact) < len(x):  # Or else only `x` repeats it, which the search avoids.
+        if len(pattern.exact) < len(x):
             on_grids = self._outcomes.setdefault(pattern, {}).setdefault(pattern.key(x), {})
             on_grids.setdefault(grids, {})[tuple(grid.coordinate(x) for grid in grids)] = outcome
 

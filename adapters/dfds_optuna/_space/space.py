@@ -57,7 +57,9 @@ class Space:
         d, coordinate = self.distributions[name], x[self.indices[name]]
         if name in self.dynamic:
             return rescale(coordinate, d, own)
-        return coordinate if d == own else coordinate_of(d.to_external_repr(coordinate), own)
+        if d is own or d == own:
+            return coordinate
+        return coordinate_of(d.to_external_repr(coordinate), own)
 
     def agrees(self, trial: FrozenTrial, x: Sequence[float]) -> bool:
         """Whether a trial at `x` would have been given every value that this one has so far."""
@@ -69,7 +71,12 @@ class Space:
                     return False
         return self._covers(trial.params)
 
+    def is_all_in(self, result: Result) -> bool:
+        return self.indices.keys() <= result.params.keys()
+
     def used_by(self, result: Result) -> tuple[int, ...]:
+        if self.is_all_in(result):
+            return tuple(self.indices.values())
         return tuple(index for name, index in self.indices.items() if name in result.params)
 
     def locate(self, result: Result, guess: Sequence[float]) -> list[float] | None:
