@@ -47,7 +47,7 @@ def main(argv: Sequence[str] | None = None) -> dict:
     marks, window = ([220], 200) if options.quick else ([2000, 20_000], 1600)
     costs = {
         str(size): overhead.measure(
-            loop(DoNothing(size)), loop(DFDS(batch_size=size)), marks, window
+            loop(DoNothing(size)), loop(DFDS(batch_size=size)), marks, window, size
         )
         for size in BATCH_SIZES
     }
