@@ -19,25 +19,31 @@ SAMPLERS = {
     "Random": optuna.samplers.RandomSampler,
     "GP": optuna.samplers.GPSampler,  # Needs torch.
 }
+FOR_FRONTS = {"NSGA-II": optuna.samplers.NSGAIISampler}
 
 
 def run_study(
     solver: str,
-    objective: Callable[[optuna.Trial], float],
+    objective: Callable[[optuna.Trial], float | list[float]],
     trials: int,
     seed: int,
     at_once: int = 1,
     finished: Callable[[], bool] = lambda: False,
     pruner: optuna.pruners.BasePruner | None = None,
+    objectives: int = 1,
 ) -> optuna.Study:
     """With several trials out, the oldest is told whenever one more is to be asked."""
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     settings = {"constant_liar": True} if solver == "TPE" and at_once > 1 else {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
-        sampler = SAMPLERS[solver](seed=seed, **settings)
-        # Hyperband assigns trials to brackets by the study's name, which is otherwise random.
-        study = optuna.create_study(sampler=sampler, pruner=pruner, study_name=f"seed-{seed}")
+        sampler = (SAMPLERS | FOR_FRONTS)[solver](seed=seed, **settings)
+        study = optuna.create_study(
+            directions=["minimize"] * objectives,
+            sampler=sampler,
+            pruner=pruner,
+            study_name=f"seed-{seed}",  # Hyperband assigns trials to brackets by the name.
+        )
         if at_once == 1:
             study.optimize(objective, trials, callbacks=[lambda *_: finished() and study.stop()])
             return study

@@ -113,22 +113,10 @@ def optuna_objective(problem: TradeOffProblem) -> Callable:
 def in_optuna(
     solver: str, problem: TradeOffProblem, budget: int, seed: int, at_once: int = 1
 ) -> None:
-    import optuna
+    from solvers.in_optuna import run_study
 
-    from solvers.in_optuna import SAMPLERS
-
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    settings = {"constant_liar": True} if solver == "TPE" and at_once > 1 else {}
-    sampler = (SAMPLERS | {NSGA2: optuna.samplers.NSGAIISampler})[solver](seed=seed, **settings)
-    study = optuna.create_study(directions=["minimize"] * len(problem.ideal), sampler=sampler)
-    objective, running = optuna_objective(problem), deque()
-    if at_once == 1:
-        study.optimize(objective, budget)
-        return
-    for _ in range(budget):
-        if len(running) == at_once:
-            study.tell(*running.popleft())
-        running.append((trial := study.ask(), objective(trial)))
+    objective = optuna_objective(problem)
+    run_study(solver, objective, budget, seed, at_once, objectives=len(problem.ideal))
 
 
 def in_nevergrad(solver: str, problem: TradeOffProblem, budget: int, seed: int) -> None:
