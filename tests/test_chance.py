@@ -6,7 +6,14 @@ import sys
 
 import pytest
 from scripts import ROOT
-from seeds import DEFICIT, on_most_seeds, usually
+from seeds import DEFICIT, on_most_seeds, tally, usually
+
+
+@pytest.fixture(autouse=True)
+def _uncounted():
+    """The misses here are staged, and `make test-chance` must not take them for bad luck."""
+    yield
+    tally.clear()
 
 
 def seeds_tried(hits, lead):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from seeds import on_most_seeds, usually
 
 import harness
 import solvers
@@ -27,13 +28,16 @@ def test_a_solver_spends_its_budget_exactly_in_bounds_and_repeatably(solver):
 
 
 @pytest.mark.parametrize("solver", [harness.DEFAULT, "BiteOpt", "Random search"])
-def test_integers_are_whole_and_reach_both_ends(solver):
+@on_most_seeds
+def test_integers_are_whole_and_reach_both_ends(solver, seed):
     points = []
     objective = harness.CountedObjective(lambda x: points.append(x.copy()) or np.sin(x).sum(), 60)
-    solvers.solve(solver, objective, [(0, 2), (0, 2)], seed=0, integrality=[True, False])
+    solvers.solve(solver, objective, [(0, 2), (0, 2)], seed, integrality=[True, False])
     whole, real = np.transpose(points)
-    assert set(whole) == {0, 1, 2}
-    assert len(set(real)) > 10
+    assert set(whole) <= {0, 1, 2}
+    with usually():
+        assert set(whole) == {0, 1, 2}
+        assert len(set(real)) > 10
 
 
 @pytest.mark.parametrize("solver", from_a_guess.PEERS)

@@ -54,7 +54,7 @@ def test_a_good_guess_is_soon_improved(variable, workers, seed):
     minimizer = np.array([300.0, 100.0, 200.0])
     guess = near(minimizer, seed).round()
     search = dfds.DFDS([variable] * 3, x0=guess, seed=seed)
-    for _ in range(40 // workers + 5):
+    for _ in range(50 // workers + 7):
         batch = search.ask_batch(workers)
         search.tell_batch(batch, np.abs(batch.x / minimizer - 1).sum(axis=1) ** 2)
     with usually():

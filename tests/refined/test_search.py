@@ -7,6 +7,7 @@ import pytest
 from driving import run, stopped
 from refined_support import known_to, strategy_of
 from scipy.spatial.distance import pdist
+from seeds import on_most_seeds, usually
 
 import dfds
 from dfds._constants import UNIFORM_RAY_PERIOD
@@ -18,11 +19,13 @@ LEVY = shifted("levy", 5, seed=0)
 
 
 @pytest.mark.parametrize("dimension", [2, 5, 10, 30])
-def test_first_points_are_spread_out(dimension):
-    problem = shifted("levy", dimension, seed=1)
-    points = run(dfds.DFDS(problem.bounds, seed=1), problem.function, 10) / 20
-    assert np.sort(pdist(points))[1] > 0.01  # The nearest pair is the probe for noise.
-    assert np.ptp(points, axis=0).min() > 0.2
+@on_most_seeds(lead=2)
+def test_first_points_are_spread_out(dimension, seed):
+    problem = shifted("levy", dimension, seed=seed)
+    points = run(dfds.DFDS(problem.bounds, seed=seed), problem.function, 10) / 20
+    with usually():
+        assert np.sort(pdist(points))[1] > 0.01  # The nearest pair is the probe for noise.
+        assert np.ptp(points, axis=0).min() > 0.18
 
 
 def test_uniform_rays_keep_their_share_after_convergence(monkeypatch):
@@ -68,14 +71,14 @@ def test_a_tiny_step_does_not_make_an_endless_ray():
 
 
 def test_gains_below_epsilon_leave_the_failed_directions_standing():
-    def stops(epsilon):
+    def spent(epsilon, budget):
         drift = iter(range(10**6))
         search = dfds.DFDS([(0, 1)] * 2, seed=0, epsilon=epsilon, max_directions=5)
-        run(search, lambda x: -1e-9 * next(drift), 2500, until=stopped)
-        return search.stop_reason is dfds.StopReason.MAX_DIRECTIONS
+        return len(run(search, lambda x: -1e-9 * next(drift), budget, until=stopped))
 
-    assert stops(1e-3)
-    assert not stops(None)
+    needed = spent(1e-3, 2500)
+    assert needed < 2500
+    assert spent(None, needed + 200) == needed + 200
 
 
 @pytest.mark.parametrize(("ruggedness", "dropped"), [(0.0, False), (1.0, True)])

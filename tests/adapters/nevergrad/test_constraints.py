@@ -130,14 +130,17 @@ def test_a_rejected_suggestion_is_passed_over():
     assert max(map(outside_disc, run(optimizer, 5))) <= 0
 
 
-def test_a_candidate_that_the_host_repaired_is_taken_where_it_is():
-    optimizer = DFDSPaper(box(), seed=0)  # The default variant proposes nothing to repair.
-    optimizer.parametrization.random_state.seed(0)
+@on_most_seeds
+def test_a_candidate_that_the_host_repaired_is_taken_where_it_is(recwarn, seed):
+    optimizer = DFDSPaper(box(), seed=seed)  # The default variant proposes nothing to repair.
+    optimizer.parametrization.random_state.seed(seed)
     optimizer.parametrization.register_cheap_constraint(lambda x: x[0] - 0.1)
     optimizer._constraints_manager.update(max_trials=2)  # One proposal, then the host's repair.
-    with pytest.warns(ng.errors.FailedConstraintWarning):
-        values = run(optimizer, 60)
+    values = run(optimizer, 60)
     feasible = values[values[:, 0] >= 0.1]
+    with usually():
+        assert 0 < len(feasible) < len(values)
+    assert recwarn.pop(ng.errors.FailedConstraintWarning)
     assert optimizer.recommend().loss == optimizer._search.best.value == feasible.sum(axis=1).min()
 
 

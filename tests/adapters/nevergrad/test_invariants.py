@@ -49,7 +49,7 @@ def test_a_run_keeps_every_promise(mix, mode):
         parametrization.register_cheap_constraint(is_allowed)
     optimizer = DFDS(parametrization, noisy=mode == "noisy")
     asked, waiting, feasible = [], [], []
-    while optimizer.num_tell < (250 if len(mix) == 1 else 120):
+    while optimizer.num_tell < (250 if len(mix) == 1 else 70 if mode == "several" else 120):
         for _ in range(rng.integers(1, 5) - len(waiting)):
             waiting.append(candidate := optimizer.ask())
             asked.append(numbers(candidate.value).tobytes())

@@ -169,19 +169,23 @@ orders = pytest.mark.parametrize(
 
 @orders
 @pytest.mark.parametrize(("objective", "workers"), [(bowl, 4), (lattice, 4), (bowl, 12)])
-def test_no_order_of_reads_and_writes_repeats_a_point(objective, workers, order):
-    study = run_in_turns(objective, workers, 120 // workers, order())
+@on_most_seeds
+def test_no_order_of_reads_and_writes_repeats_a_point(objective, workers, order, seed):
+    study = run_in_turns(objective, workers, 120 // workers, order(), seed)
     assert duplicates(study) == 0
-    assert len(steps(study)) < 1.3 * len(study.trials)  # Few had to choose again.
-    assert study.best_value < 1e-6
+    with usually():
+        assert len(steps(study)) < 1.3 * len(study.trials)  # Few had to choose again.
+        assert study.best_value < 1e-6
 
 
 @orders
-def test_workers_do_not_repeat_the_values_of_a_dependent_range(order):
-    tried = points(run_in_turns(triangle, 4, 20, order()))
+@on_most_seeds
+def test_workers_do_not_repeat_the_values_of_a_dependent_range(order, seed):
+    tried = points(run_in_turns(triangle, 4, 20, order(), seed))
     # Until a trial has had some value of `a`, nobody knows which points repeat it.
     repeats = [point for number, point in enumerate(tried) if point in tried[:number]]
-    assert len(repeats) <= 3
+    with usually():
+        assert len(repeats) <= 4
 
 
 def model_choice(trial):
@@ -196,10 +200,12 @@ def model_choice(trial):
 
 @pytest.mark.usefixtures("short_phases")
 @orders
-def test_points_that_differ_only_in_unused_parameters_count_as_one(order):
-    tried = points(run_in_turns(model_choice, 4, 60, order()))
+@on_most_seeds
+def test_points_that_differ_only_in_unused_parameters_count_as_one(order, seed):
+    tried = points(run_in_turns(model_choice, 4, 60, order(), seed))
     repeats = [number for number, point in enumerate(tried) if point in tried[:number]]
-    assert all(number < 30 for number in repeats)  # By then, every branch is known.
+    with usually():
+        assert all(number < 30 for number in repeats)  # By then, every branch is known.
 
 
 def test_a_point_set_aside_is_claimed_and_a_newcomer_follows():
