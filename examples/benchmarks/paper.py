@@ -50,7 +50,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     harness.write_csv(options.output / "paper.csv", *tables.cell_data(results))
     if options.publish and set(options.solvers) == {*METHODS, harness.DEFAULT}:
         shutil.copy(options.output / "paper.csv", DOCS)
-    made = tables.tables(results, cap)
+    made = tables.tables(results)
     if harness.PAPER in options.solvers:
         made["paper-cost"] = cost.table(300, 1) if options.quick else cost.table(20_000)
     for name, text in made.items():

@@ -58,7 +58,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     names = sorted(families.DESIGNS.problems, key=lambda n: len(designs.load(n)[0].ideal))
     groups = {described(name): [name] for name in names}
     groups |= {"All": names, "Those marked †": list(designs.UNSEEN)}
-    columns = {50: ["GP", "TPE"], 100: ["GP", "TPE"], 200: ["TPE"]}
+    columns = {50: ["GP", "TPE"], 100: ["GP", "TPE"]}
     body = rows(families.DESIGNS, groups, columns, options)
     report("trade-off-designs", "Design", columns, body, options)
 

@@ -23,9 +23,9 @@ class Entry(NamedTuple):
     parent: EntryId | None  # None starts a new search.
     told: list[list[int]]  # Trial numbers, as runs [first, last].
     shared: list[int]  # Running trials that were given the points which were asked for first.
-    digest: int  # Of the point: it shows whether a replay is faithful.
+    digest: int  # A CRC-32 of the point's used parameters: it shows whether a replay is faithful.
     seed: int | None = None  # Of a new search.
-    space_from: int | None = None  # The running trial that showed a new search its space.
+    space_from: int | None = None  # The running trial that showed a new search its space ("peek").
     claim: bool = False  # Asks for nothing: an earlier entry set this trial's point aside.
     warned: bool = False  # Its writer gave the study's one warning of noise.
 

@@ -1,11 +1,10 @@
 """The tables of docs/paper.md."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 import harness
-from harness.tables import median_count
 
 from .results import METHODS, Case, Results, cell_interval, mean_and_margin
 
@@ -14,7 +13,7 @@ NAMES = {harness.PAPER: "DFDS"}
 DIMENSIONS = [(2, 4), (5, 9), (10, 14)]
 
 
-def tables(results: Results, cap: int) -> dict[str, str]:
+def tables(results: Results) -> dict[str, str]:
     """Those that the solvers which ran allow, by name."""
     made = {}
     if _methods(results):
@@ -22,7 +21,7 @@ def tables(results: Results, cap: int) -> dict[str, str]:
     if results.runs.keys() >= METHODS.keys():
         made |= {"paper-leads": _leads(results), "paper-checks": _checks(results)}
     if harness.DEFAULT in results.runs:
-        made["paper-default"] = _default(results, cap)
+        made["paper-default"] = _default(results)
     return made
 
 
@@ -54,7 +53,7 @@ def _means(results: Results) -> str:
 def _leads(results: Results) -> str:
     header, rows = ["Lead of DFDS, points"], []
     for rival in ("IHR", "PRS"):
-        header += [f"Over {rival}, published", "Ours", "Verdict"]
+        header += [f"Over {rival}, published", "Ours"]
     for title, cases in _groups(results):
         rows.append([title])
         for rival in ("IHR", "PRS"):
@@ -62,8 +61,8 @@ def _leads(results: Results) -> str:
             lead, margin = mean_and_margin(
                 [results.successes(harness.PAPER, c) - results.successes(rival, c) for c in cases]
             )
-            verdict = "ahead" if lead > margin else "behind" if lead < -margin else "no clear lead"
-            rows[-1] += [f"{published:+.1f}", f"{lead:+.1f} ± {margin:.1f}", verdict]
+            ours = f"{lead:+.1f} ± {margin:.1f}"
+            rows[-1] += [f"{published:+.1f}", f"**{ours}**" if abs(lead) > margin else ours]
     return harness.markdown_table(header, rows)
 
 
@@ -94,13 +93,18 @@ def _checks(results: Results) -> str:
     return harness.markdown_table(header, zip(titles, *map(column, METHODS), strict=True))
 
 
-def _default(results: Results, cap: int) -> str:
-    rows = [
-        [_title(case), f"{min(case.budgets[-1], cap):,}", median_count(costs)]
-        for case, runs in results.runs[harness.DEFAULT].items()
-        for costs in [[run["to_success"] for run in runs]]
-    ]
-    header = ["Problem", "Evaluations allowed", "Median evaluations (runs solved)"]
+def _default(results: Results) -> str:
+    costs: dict[str, dict[int, list[float]]] = {}
+    for case, runs in results.runs[harness.DEFAULT].items():
+        by_dimension = costs.setdefault(_problem_title(case), {})
+        by_dimension[case.dimension] = [run["to_success"] for run in runs]
+    rows = []
+    for title, by_dimension in costs.items():
+        every = np.concatenate(list(by_dimension.values()))
+        medians = [np.median(each) for each in by_dimension.values()]
+        solved = f"{np.isfinite(every).sum()}/{len(every)}"
+        rows.append([title, _span(by_dimension), _span(medians), solved])
+    header = ["Problem", "Variables", "Median evaluations", "Runs solved"]
     success = mean_and_margin([results.successes(harness.DEFAULT, case) for case in results.cases])
     return (
         f"{harness.markdown_table(header, rows)}\n\n"
@@ -142,5 +146,5 @@ def _problem_title(case: Case) -> str:
     return TITLES.get(case.name, case.name.title())
 
 
-def _title(case: Case) -> str:
-    return f"{_problem_title(case)} {case.dimension}-D"
+def _span(counts: Collection[float]) -> str:
+    return "–".join(f"{count:,.0f}" for count in sorted({min(counts), max(counts)}))

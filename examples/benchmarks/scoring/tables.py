@@ -14,10 +14,12 @@ from .standings import Standing
 
 
 def published_table(standings: Sequence[Standing]) -> str:
-    """Without the project's own targets, which are of no use to a reader."""
+    """Each family's least and greatest budget and any loss, without the project's own targets."""
     rows = []
     for family, group in _published(standings):
         for standing in group:
+            if standing is not group[0] and standing is not group[-1] and standing.result != "loss":
+                continue
             peer = standing.peers.get(standing.best_peer)
             rows.append(
                 [
@@ -41,9 +43,10 @@ def runs_table(standings: Sequence[Standing]) -> str:
         for name, scores in group[0].peers.items():
             last = [standing for standing in group if name in standing.peers][-1]
             limit = f", to {family.label(last.budget, ' evaluations')}" * (last is not group[-1])
-            peers.append(f"{name} ({scores.runs}{limit})")
+            is_alike = not limit and scores.runs == ours.runs
+            peers.append(name if is_alike else f"{name} ({scores.runs}{limit})")
         rows.append([family.title, len(ours.by_problem), ours.runs, "; ".join(peers) or NOT_RUN])
-    return markdown_table(["Problems", "How many", "Runs of DFDS", "Peers (runs)"], rows)
+    return markdown_table(["Problems", "How many", "Runs", "Peers (their runs, if fewer)"], rows)
 
 
 def _published(standings: Sequence[Standing]) -> list[tuple[Family, list[Standing]]]:
@@ -112,15 +115,14 @@ def sweep_table(standings: Sequence[Standing], before: Mapping[Row, Scores] | No
 
 
 def sweep_results(standings: Sequence[Standing]) -> str:
-    """In how many cells of each sweep we win, tie and lose against the best peer."""
-    rows = [
-        [
-            title,
-            *(sum(cell.result == result for cell in cells) for result in ("win", "tie", "loss")),
-        ]
-        for title, cells in by_sweep(standings).items()
-    ]
-    return markdown_table(["Sweep", "Wins", "Ties", "Losses"], rows)
+    """In how many cells we win against the best peer, and which cells are the others."""
+    wins = sum(cell.result == "win" for cell in standings)
+    lines = [f"The default variant wins at {wins} of the {len(standings)} points."]
+    for result, verb in (("tie", "ties"), ("loss", "loses")):
+        cells = [s.family for s in standings if s.result == result]
+        places = "; ".join(f"{family.sweep}: {family.experiment.cell}" for family in cells)
+        lines.append(f"It {verb} at {len(cells) or 'none'}{f' ({places})' * bool(cells)}.")
+    return " ".join(lines)
 
 
 def _sweep_gains(cells: Sequence[tuple[Scores, Scores]]) -> list[str]:

@@ -29,15 +29,15 @@ def dump(variant: VariantState[PaperSearch], blocks: dict[int, Block]) -> dict[s
         "failed_directions": search.failed_directions,
         "rng": walk.rng.bit_generator.state,
         "ray": ray(walk.ray),
-        "signs_walked": list(walk.signs_walked),
-        "cornered": walk.cornered,
+        "signs_walked": list(walk.signs_walked),  # Which of a line's two rays are spent.
+        "cornered": walk.cornered,  # Whether the last rays drawn were all empty.
         "points_per_ray": walk.points_per_ray,
-        "stuck": variant.stuck,
-        "requests": {
+        "stuck": variant.stuck,  # Whether the last ask found only old points.
+        "requests": {  # The pending proposals, by id.
             number: (point(u), str(candidate.phase), ray(candidate.ticket))
             for number, (candidate, u, *_) in variant.requests.items()
         },
-        "blocks": {
+        "blocks": {  # The pending blocks, by their first id.
             number: (each.u, point(each.origin), each.whole_rays, list(map(ray, each.cut_rays)))
             for number, each in blocks.items()
         },

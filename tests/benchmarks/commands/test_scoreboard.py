@@ -129,7 +129,7 @@ def test_publishing_writes_the_pages_the_picture_and_the_scores_to_beat(board, t
     readme.write_text("<!-- table:headline -->\n<!-- /table -->")
     board("--publish")
     assert "| 20 | 27.5 ± 0.4 | 22.5 ± 0.4 | Rival | win |\n" in page.read_text()
-    assert "| Toy | 2 | 2 | Rival (2) |" in problems.read_text()
+    assert "| Toy | 2 | 2 | Rival |" in problems.read_text()
     assert "| A toy | **Beats** Rival after 10 evaluations | **Beats** " in readme.read_text()
     assert (tmp_path / "docs" / "images" / "comparison.png").read_bytes().startswith(b"\x89PNG")
     assert "| 22.5 ± 0.4 | 22.5 ± 0.4 (Rival) | tie | 30.0, missed | 27.5 ± 0.4 |" in board(

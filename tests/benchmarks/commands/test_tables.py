@@ -51,6 +51,7 @@ def test_the_standard_bbob_table_runs_no_peer_and_shows_lq_cma_where_it_ran(tmp_
     assert re.search(r"\| 5 \| 1,000 per variable \| 6–7 \| [\d.]+ \|", table)
 
 
+@pytest.mark.pinned_seed
 def test_a_stored_bbob_score_is_what_its_runs_give(tmp_path):
     argv = ["--output", str(tmp_path), "--jobs", "1", "--solvers", "Random search"]
     results = bbob.Results(harness.parse(bbob.make_parser(), argv))
@@ -98,9 +99,10 @@ def test_cost(tmp_path):
 
 
 def test_sweeps(tmp_path, capsys):
-    counts = quick_tables(sweeps, tmp_path)["sweeps"]
-    rows = rows_of(capsys.readouterr().out)[: len(counts)]
-    assert [row[0] for row in counts] == [row[0] for row in rows]
+    quick_tables(sweeps, tmp_path)
+    rows = rows_of(capsys.readouterr().out)
+    counts = (tmp_path / "quick" / "sweeps.md").read_text()
+    assert f"of the {sum(len(row[1].split(' / ')) for row in rows)} points" in counts
     assert rows[0][:2] == ["Variables", "10 / 20 / 40 / 41 / 60 / 100 / 200"]
     for _, cells, ours, peers, _ in rows:
         assert cells.count("/") == ours.count("/") == peers.count("/")
@@ -114,6 +116,7 @@ def test_many_variables(tmp_path):
     assert all(-50 < float(cell) <= 100 for cell in row[1:])
 
 
+@pytest.mark.pinned_seed
 def test_a_stored_scale_starts_at_what_random_search_gives():
     name, runs = "Rover 30-D", many_variables.RANDOM_RUNS
     random, _ = many_variables.measure_scale("Random search", name=name, runs=runs, budget=1)

@@ -80,9 +80,8 @@ class Outcomes:
                 f"under {GAP_FLOOR:g} count as equal."
                 + (f" A solver marked {NOT_RUN} was not run that far." if capped else ""),
                 self.rank_table(budgets),
-                "The median gap between the best value found and the minimum. Where the minimum "
-                "is unknown, the row shows the value itself. Lower is better.",
-                self.median_table(budgets),
+                "The median gap to the minimum, or the value if that is unknown. Lower is better.",
+                self.median_table(sorted({budgets[0], budgets[-1]})),
             ]
         )
 
