@@ -238,16 +238,22 @@ def test_results_may_come_late_in_any_order_or_never(host, variant):
 
 @pytest.mark.filterwarnings("ignore")  # The hosts' own remarks on such values.
 @pytest.mark.parametrize("failure", [np.nan, np.inf])
-def test_a_failed_evaluation_never_wins(host, variant, failure):
-    solver = host(BOX, seed=0, variant=variant, x0=[2.1, 50.0, 0.0])
+@on_most_seeds
+def test_a_failed_evaluation_never_wins(host, variant, failure, seed):
+    solver = host(BOX, seed=seed, variant=variant, x0=[2.1, 50.0, 0.0])
     points = drive(solver, 60, objective=lambda x: failure if x[0] > 2 else bowl(x))
     assert_distinct_and_inside(points)
+    with usually():
+        assert any(points[:, 0] <= 2)
     assert solver.best() == pytest.approx(min(points[points[:, 0] <= 2], key=bowl))
 
 
-def test_a_feasible_point_outranks_any_infeasible_one(host, variant):
-    solver = host(BOX, seed=0, variant=variant, x0=list(OPTIMUM), step=0.2)
+@on_most_seeds
+def test_a_feasible_point_outranks_any_infeasible_one(host, variant, seed):
+    solver = host(BOX, seed=seed, variant=variant, x0=list(OPTIMUM), step=0.2)
     points = drive(solver, 80, excess=lambda x: [x[0] - 1])
+    with usually():
+        assert any(points[:, 0] <= 1)
     assert solver.best() == pytest.approx(min(points[points[:, 0] <= 1], key=bowl))
 
 

@@ -24,7 +24,8 @@ def test_each_solver_gets_the_same_budget_and_credit_only_for_feasible_points(so
     objective = harness.CountedObjective(None, budget=130)
     in_pymoo.solve(solver, problem, objective, seed=0)
     assert objective.evaluations == 130
-    assert objective.best == min(bowl(x) for x in problem.points[:130] if x[0] <= 0)
+    feasible = [bowl(x) for x in problem.points[:130] if x[0] <= 0]
+    assert objective.best == min(feasible, default=float("inf"))
 
 
 def test_the_comparison_writes_a_table_a_csv_and_a_chart_for_each_suite(tmp_path):

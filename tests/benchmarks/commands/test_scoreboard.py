@@ -109,7 +109,9 @@ def test_a_sweep_s_cells_share_a_row_and_keep_their_own_runs(board, monkeypatch,
     text = board("--against before --set TOY_LEVEL=-5")
     assert "| 15 / 30 | 25 / 50 | 2x, 4x | -20 / -40 | -30.0 ± 0.0 |" in text
     standings = scoreboard.main(["--output", str(tmp_path), "--jobs", "1"])
-    assert tables.sweep_results(standings).endswith("| Toys | 2 | 0 | 0 |")
+    assert "wins at 2 of the 2 points" in tables.sweep_results(standings)
+    standings = scoreboard.main(["--output", str(tmp_path), "--jobs", "1", "--set", "TOY_LEVEL=-5"])
+    assert tables.sweep_results(standings).endswith("It loses at 2 (Toys: 2x; Toys: 4x).")
 
 
 def test_a_part_of_the_board_reuses_finished_runs(board, tmp_path):
