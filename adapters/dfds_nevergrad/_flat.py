@@ -128,6 +128,12 @@ class FlatParametrization:
         """Whether a constraint layer may replace the values that were written."""
         return any(_host.depths(node, _host.ConstraintLayer) for _, node in self._nodes)
 
+    def settle(self, candidate: ng.p.Parameter) -> None:
+        """Run the constraint layers, and leave the candidate's value true to its data."""
+        candidate.value  # noqa: B018
+        for path, _ in self._nodes:
+            _host.drop_repaired_value(_follow(candidate, path))
+
     def cheap_constraints(self) -> list[tuple[Path, Any]]:
         """Those that the box does not cover, each with the parameter whose value it takes."""
         return [

@@ -74,6 +74,12 @@ def set_integers(layer: Any, values: NDArray[np.float64]) -> None:
     layer._cache = values.astype(np.int64)
 
 
+def drop_repaired_value(parameter: Any) -> None:
+    """After a failed repair, a constraint layer repairs the data again but keeps the bad value."""
+    for depth in depths(parameter, ConstraintLayer):
+        layers(parameter)[depth]._layered_del_value()
+
+
 def is_transparent(layer: Any) -> bool:
     """Whether the layer hands on a value within its bounds as it is."""
     if isinstance(layer, EnforcedBoundLayer):
@@ -125,7 +131,7 @@ def set_loss(candidate: Any, loss: float | NDArray[np.float64]) -> None:
 def _private_attributes() -> Iterator[tuple[Any, str]]:
     """Objects of Nevergrad's, each with the attributes that the adapter uses or overrides."""
     array = ng.p.Array(shape=(1,))
-    yield array, "_layers _value _losses _constraint_checkers _layered_set_value"
+    yield array, "_layers _value _losses _constraint_checkers _layered_set_value _layered_del_value"
     yield EnforcedBoundLayer(0, 1), "_method _transform"
     yield RoundingLayer(), "_cache arity"
     yield ng.p.TransitionChoice(2), "_content _ref"

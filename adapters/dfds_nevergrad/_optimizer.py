@@ -205,9 +205,10 @@ class DFDS(Optimizer):
         finally:
             while self._proposed:  # Nevergrad dropped these, for its tabu list or on an error.
                 self._search.discard(self._proposed.popitem()[1])
+        if is_moved := self._flat.moves_candidates():
+            self._flat.settle(candidate)
         # Reading the vector back could change its last digit.
-        is_as_proposed = proposal is not None and not self._flat.moves_candidates()
-        x = proposal.x if proposal and is_as_proposed else self._flat.locate(candidate)
+        x = proposal.x if proposal and not is_moved else self._flat.locate(candidate)
         if x is not None:
             self._pending[candidate.uid] = proposal, x
             # The search does not know of a suggestion until it is told, and might propose it too.

@@ -152,11 +152,12 @@ def test_an_outside_point_beyond_constraint_bounds_is_never_recommended():
     assert optimizer.recommend().loss >= -6
 
 
-def test_a_constraint_layer_moves_the_point_that_the_search_learns():
-    layer = ng.ops.constraints.Constraint(outside_disc, optimizer="OnePlusOne", budget=30)
+@pytest.mark.parametrize("tries", [30, 4])  # With so few, the layer's first repair often fails.
+def test_a_constraint_layer_moves_the_point_that_the_search_learns(tries):
+    layer = ng.ops.constraints.Constraint(outside_disc, optimizer="OnePlusOne", budget=tries)
     optimizer = DFDS(layer(box()), seed=0, x0=[0.5, 0.5])
     optimizer.parametrization.random_state.seed(0)
-    run(optimizer, 15)
+    assert max(map(outside_disc, run(optimizer, 15))) <= 0
     np.testing.assert_allclose(optimizer._search.best.x, optimizer.recommend().value)
 
 
