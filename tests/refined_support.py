@@ -28,11 +28,11 @@ def evaluate(known, objective, u, constraints=None):
     return sample
 
 
-def knowledge(dimension, objective, start, constraints=None):
+def knowledge(dimension, objective, start, constraints=None, seed=0):
     """Of an objective on the unit cube that is known to be exact, and has been evaluated once."""
     cube = Domain.parse([(0, 1)] * dimension, None, None, None)
     known = Knowledge(
-        Space(cube, np.random.default_rng(0), None), False, DirectionCount(None, 0), {}
+        Space(cube, np.random.default_rng(seed), None), False, DirectionCount(None, 0), {}
     )
     known.report_noise(Noise(smooth=True, complete=True))
     evaluate(known, objective, start, constraints)

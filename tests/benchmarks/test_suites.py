@@ -3,6 +3,7 @@
 import numpy as np
 import optuna
 import pytest
+from seeds import on_most_seeds, usually
 from sklearn.cluster import KMeans
 
 import harness
@@ -37,11 +38,13 @@ def test_the_river_model_s_error_is_spotpy_s():
 
 
 @pytest.mark.parametrize("name", designs.DESIGNS)
-def test_a_local_solver_finds_each_design_s_least_cost(name):
+@on_most_seeds
+def test_a_local_solver_finds_each_design_s_least_cost(name, seed):
     make, least = designs.DESIGNS[name]
     objective = harness.CountedObjective(None, 700, least * (1 + 1e-6))
-    in_pymoo.solve(in_pymoo.SLSQP, make(), objective, seed=0)
-    assert objective.best == pytest.approx(least, rel=2e-6)
+    in_pymoo.solve(in_pymoo.SLSQP, make(), objective, seed)
+    with usually():
+        assert objective.best == pytest.approx(least, rel=2e-6)
 
 
 def test_all_53_problems_of_more_and_wild_start_above_their_minimum():

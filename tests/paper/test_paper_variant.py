@@ -83,7 +83,8 @@ def test_defaults_are_the_papers():
     [(False, 0.75, False), (False, 0.76, True), (True, 0.25, True), (True, 0.24, False)],
 )
 def test_the_threshold_of_each_reading(extended, gain, moves):
-    search = dfds.DFDS([(0, 1)] * 2, variant="paper", epsilon=0.75, extended=extended, seed=0)
+    options = {"variant": "paper", "epsilon": 0.75, "extended": extended}
+    search = dfds.DFDS([(0, 1)] * 2, x0=[0.5, 0.5], seed=0, **options)
     search.tell(search.ask(), 1.0)
     search.tell(search.ask(), 1 - gain)
     assert search.iterate.value == (1 - gain if moves else 1)

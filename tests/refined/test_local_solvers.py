@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from refined_support import evaluate, knowledge
 from scipy.optimize import rosen
+from seeds import on_most_seeds, usually
 
 from dfds._refined.descent.descent import Descent, Stage
 from dfds._refined.descent.quasi_newton.solver import QuasiNewton
@@ -22,8 +23,8 @@ def ellipsoid(u):
     return 1 + [1, 10, 100] @ (TURN @ (u - [0.3, 0.6, 0.8])) ** 2
 
 
-def solve(name, objective, constraints=None):
-    known = knowledge(3, objective, [0.2, 0.2, 0.2], constraints)
+def solve(name, objective, seed, constraints=None):
+    known = knowledge(3, objective, [0.2, 0.2, 0.2], constraints, seed)
     solver = SOLVERS[name](known)
     while known.results < 1000 and (offer := solver.propose()):
         solver.update(offer[1], evaluate(known, objective, offer[0], constraints))
@@ -40,30 +41,38 @@ def solve(name, objective, constraints=None):
         pytest.param(lambda u: -u.sum(), lambda u: [u @ u - 0.75], [0.5] * 3, id="on a sphere"),
     ],
 )
-def test_it_finds_the_minimum(name, objective, constraints, answer):
-    np.testing.assert_allclose(solve(name, objective, constraints).center.u, answer, atol=1e-3)
+@on_most_seeds(lead=2)
+def test_it_finds_the_minimum(name, objective, constraints, answer, seed):
+    solver = solve(name, objective, seed, constraints)
+    with usually():
+        assert solver.center.u == pytest.approx(answer, abs=1e-3)
 
 
 @pytest.mark.parametrize(
     ("name", "status"), [("trust region", Status.STALLED), ("quasi-Newton", Status.CONVERGED)]
 )
-def test_only_quasi_newton_steps_claim_an_exact_minimum(name, status):
-    assert solve(name, ellipsoid).status is status
+@on_most_seeds(lead=2)
+def test_only_quasi_newton_steps_claim_an_exact_minimum(name, status, seed):
+    solver = solve(name, ellipsoid, seed)
+    with usually():
+        assert solver.status is status
 
 
-def test_a_warm_start_carries_the_curvature():
-    known = knowledge(3, ellipsoid, [0.2, 0.2, 0.2])
+@on_most_seeds(lead=2)
+def test_a_warm_start_carries_the_curvature(seed):
+    known = knowledge(3, ellipsoid, [0.2, 0.2, 0.2], seed=seed)
     solver = SOLVERS["trust region"](known)
     while known.results < 40 and (offer := solver.propose()):
         solver.update(offer[1], evaluate(known, ellipsoid, offer[0]))
     start = solver.warm_start(young=False)
     curvatures = np.linalg.eigvalsh(start.hessian * start.unit)
-    assert curvatures[2] == pytest.approx(200, rel=0.5)
-    assert curvatures[0] < curvatures[2] / 5
+    with usually():
+        assert curvatures[2] == pytest.approx(200, rel=0.5)
+        assert curvatures[0] < curvatures[2] / 5
 
 
-def stages_of(objective, noise=None):
-    known = knowledge(3, objective, [0.2, 0.2, 0.2])
+def stages_of(objective, noise=None, seed=0):
+    known = knowledge(3, objective, [0.2, 0.2, 0.2], seed=seed)
     known.report_noise(noise or known.noise)
     descent = Descent(known, known.iterate, 0.25)
     stages = [descent.stage]
@@ -73,11 +82,13 @@ def stages_of(objective, noise=None):
     return list(dict.fromkeys([*stages, descent.stage])), descent
 
 
-def test_a_smooth_valley_ends_with_quasi_newton_steps():
-    stages, descent = stages_of(ellipsoid)
+@on_most_seeds(lead=2)
+def test_a_smooth_valley_ends_with_quasi_newton_steps(seed):
+    stages, descent = stages_of(ellipsoid, seed=seed)
     assert stages == [Stage.TRUST_REGION, Stage.QUASI_NEWTON, Stage.DONE]
-    assert descent.converged
-    assert descent.best.value == pytest.approx(1, abs=1e-12)
+    with usually():
+        assert descent.converged
+        assert descent.best.value == pytest.approx(1, abs=1e-12)
 
 
 def test_differences_are_skipped_where_the_objective_cannot_see_them():

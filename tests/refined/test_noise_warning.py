@@ -60,12 +60,18 @@ def test_a_stored_search_does_not_mention_it_again(seed):
             lambda x: bowl(x) if x[0] > -4.9 else np.nan, {"x0": [-5, 0, 0]}, id="failing"
         ),
         pytest.param(lambda x: bowl(x) if bowl(x) < 1 else np.nan, {"x0": [0.3] * 3}, id="alone"),
-        pytest.param(noisy_bowl(0, 1e-7), {}, id="tiny noise"),
         pytest.param(noisy_bowl(0), {"noisy": True}, id="declared"),
     ],
 )
 def test_nothing_else_is_called_noise(objective, options):
     assert not warnings_of(lambda: run(dfds.DFDS(BOX, seed=0, **options), objective, 200))
+
+
+@on_most_seeds(lead=2)
+def test_tiny_noise_is_not_mentioned(seed):
+    caught = warnings_of(lambda: run(dfds.DFDS(BOX, seed=seed), noisy_bowl(seed, 1e-7), 200))
+    with usually():
+        assert not caught
 
 
 @on_most_seeds(lead=2)

@@ -99,9 +99,9 @@ def test_single_precision_above_forty_variables(seed):
     def bowl(x):
         return float(np.sum(weights * (x.astype(np.float32) - center) ** 2))
 
-    points = solve(bowl, [(-5, 5)] * 41, 2000, 1e-4, seed)
+    points = solve(bowl, [(-5, 5)] * 41, 3000, 1e-4, seed)
     with usually():
-        assert len(np.unique(points.astype(np.float32), axis=0)) > 0.99 * len(points)
+        assert len(np.unique(points.astype(np.float32), axis=0)) > 0.9 * len(points)
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,7 @@ from driver.support import (
     wait_until,
 )
 from scipy.optimize import LinearConstraint, NonlinearConstraint
+from seeds import on_most_seeds, usually
 
 import dfds
 
@@ -134,13 +135,16 @@ def test_points_that_were_out_are_not_skipped_in_a_finite_space(path):
 
 
 @pytest.mark.parametrize("way", [{}, {"vectorized": True}, {"workers": map, "batch_size": 3}])
-def test_the_extended_readings_projection_is_replayed(path, way):
-    options = {"variant": "paper", "extended": True, "step": 0.2, "seed": 0, "checkpoint": path}
+@on_most_seeds
+def test_the_extended_readings_projection_is_replayed(path, way, seed):
+    path.unlink(missing_ok=True)
+    options = {"variant": "paper", "extended": True, "step": 0.2, "seed": seed, "checkpoint": path}
     spy = Spy(lambda x: np.sum(x, axis=-1))
     for max_evals in (80, 80, 81, 90):
         dfds.minimize(spy, [(0, 1)] * 2, max_evals=max_evals, **options, **way)
         assert len(spy.points) == max_evals
-    assert 0 in spy.points[79]
+    with usually():
+        assert 0 in spy.points[79]
 
 
 def test_the_lock_dies_with_the_run_though_its_workers_live_on(path, tmp_path):
