@@ -6,6 +6,9 @@ BIN := $(VENV)/bin
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
+# Installing compiles nothing, so the tests' many processes must keep what they compile.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo docs test test-chance test-lowest
 
 demo: $(VENV)/.installed-nevergrad-optuna-pymoo
@@ -64,5 +67,6 @@ $(BIN)/python:
 # The stamp's name lists the extras, joined by dashes.
 comma := ,
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[$(subst -,$(comma),$*)]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
+		-e ".[$(subst -,$(comma),$*)]"
 	touch $@
