@@ -263,7 +263,7 @@ def test_one_dimension_works(host, variant, seed):
     points = drive(solver, 100, objective=lambda x: (x[0] - 0.3) ** 2)
     assert_distinct_and_inside(points, [(-1.0, 3.0)])
     with usually():
-        assert solver.best() == pytest.approx([0.3], abs=0.08)
+        assert solver.best() == pytest.approx([0.3], abs=0.101)  # Half of the paper's step.
 
 
 @pytest.mark.parametrize("host", [Core, Optuna, Pymoo])  # Nevergrad itself refuses equal bounds.

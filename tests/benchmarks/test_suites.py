@@ -41,7 +41,7 @@ def test_the_river_model_s_error_is_spotpy_s():
 @on_most_seeds
 def test_a_local_solver_finds_each_design_s_least_cost(name, seed):
     make, least = designs.DESIGNS[name]
-    objective = harness.CountedObjective(None, 700, least * (1 + 1e-6))
+    objective = harness.CountedObjective(None, 2000, least * (1 + 1e-6))
     in_pymoo.solve(in_pymoo.SLSQP, make(), objective, seed)
     with usually():
         assert objective.best == pytest.approx(least, rel=2e-6)

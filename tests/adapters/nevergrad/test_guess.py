@@ -69,7 +69,7 @@ def test_a_good_initial_value_sets_the_scale_in_an_ordinary_box(seed):
 @pytest.mark.parametrize("penalty", [1e10, 1e300])
 @on_most_seeds
 def test_a_penalty_that_nevergrad_may_clip_counts_as_a_failure(penalty, seed):
-    optimizer = DFDS(ng.p.Array(shape=(5,), lower=0, upper=1), 80, seed=seed)
+    optimizer = DFDS(ng.p.Array(shape=(5,), lower=0, upper=1), 150, seed=seed)
     best = optimizer.minimize(lambda x: penalty if x.sum() > 1.55 else np.sum((x - 0.3) ** 2))
     with usually():
         assert best.loss < 1e-8

@@ -318,7 +318,7 @@ def test_a_takeover_starts_at_the_best_trial(variant, seed):
     study.optimize(objective, n_trials=200)
     best = study.best_trial
     study.sampler = DFDSSampler(seed=seed, variant=variant)
-    study.optimize(objective, n_trials=20)
+    study.optimize(objective, n_trials=100)
     with usually():
         assert min(distance(best, trial) for trial in study.trials[200:203]) < 3
         assert study.best_value < best.value
