@@ -22,12 +22,16 @@ _TIMED_METHODS = ("ask", "tell", "ask_batch", "tell_batch", "observe")
 
 
 def cpu_seconds(function: Callable, *arguments: object) -> float:
-    """As in `timeit`, garbage waits: collecting it would charge one call for all earlier ones."""
+    started = time.process_time()
+    function(*arguments)
+    return time.process_time() - started
+
+
+def _turn_seconds(loop: Loop, count: int) -> float:
+    """As in `timeit`, garbage waits: collecting it would charge one loop for the other's too."""
     gc.disable()
     try:
-        started = time.process_time()
-        function(*arguments)
-        return time.process_time() - started
+        return cpu_seconds(loop, count)
     finally:
         gc.enable()
 
@@ -48,9 +52,9 @@ def measure(
                 loop(mark - window - done)
             turns = []
             for _ in range(window // turn):
-                host = cpu_seconds(idle, turn)
+                host = _turn_seconds(idle, turn)
                 in_search.clear()
-                whole = cpu_seconds(ours, turn)
+                whole = _turn_seconds(ours, turn)
                 search = sum(in_search)
                 turns.append([host, whole - len(in_search) * watch - search - host, search])
             costs[mark], done = np.mean(turns, axis=0) / turn, mark
