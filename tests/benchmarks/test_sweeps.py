@@ -26,6 +26,7 @@ def test_the_minimum_can_be_reached(sweep, function):
 
 
 @pytest.mark.parametrize("function", range(1, 25))
+@pytest.mark.pinned_seed
 def test_no_minimum_lies_beside_the_centre(function):
     assert np.abs(restated.plain(20, function, 1).minimizer).mean() > 1
 
